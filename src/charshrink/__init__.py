@@ -1,0 +1,26 @@
+"""Characteristic-shrinkage discriminant analysis, its competitors, and the study that compares them."""
+
+from importlib import import_module
+from typing import Any
+
+# Imported on first use, so that the command line and the workflow's small jobs start without Numba or scikit-learn.
+_PUBLIC = {
+    "CharacteristicLDA": "estimators.characteristic",
+    "FusedCentroidLDA": "estimators.guo",
+    "GraphicalLassoLDA": "estimators.glasso",
+    "LedoitWolfLDA": "estimators.ledoit_wolf",
+    "MulticlassSparseLDA": "estimators.mai",
+    "PenalizedFisherLDA": "estimators.witten",
+    "TunedLDA": "estimators.tuned",
+}
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_PUBLIC[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *_PUBLIC])

@@ -1,0 +1,85 @@
+"""Small linear algebra for use inside kernels."""
+
+import numpy as np
+
+from charshrink.arrays import Floats
+from charshrink.solvers.jit import kernel
+
+
+@kernel
+def dot(x: Floats, y: Floats) -> float:
+    """xᵀy, without the cost of a BLAS call."""
+    total = 0.0
+    for i in range(len(x)):
+        total += x[i] * y[i]
+    return total
+
+
+@kernel
+def add_scaled(y: Floats, a: float, x: Floats) -> None:
+    """y += a·x."""
+    for i in range(len(x)):
+        y[i] += a * x[i]
+
+
+@kernel
+def combine(a: float, X: Floats, b: float, Y: Floats) -> Floats:
+    """a·X + b·Y for matrices. Numba compiles this once, but an array expression at every use."""
+    out = np.empty(X.shape)
+    flat, x, y = out.reshape(-1), X.reshape(-1), Y.reshape(-1)
+    for i in range(len(flat)):
+        flat[i] = a * x[i] + b * y[i]
+    return out
+
+
+@kernel
+def inner(X: Floats, Y: Floats) -> float:
+    """tr(XᵀY)."""
+    return dot(X.reshape(-1), Y.reshape(-1))
+
+
+@kernel
+def scale_rows(scale: Floats, X: Floats) -> Floats:
+    """diag(scale)·X."""
+    out = np.empty(X.shape)
+    for i in range(X.shape[0]):
+        for j in range(X.shape[1]):
+            out[i, j] = scale[i] * X[i, j]
+    return out
+
+
+@kernel
+def invert_small(M: Floats) -> tuple[Floats, float]:
+    """The inverse and log determinant of a small symmetric matrix; the latter is −∞ unless M ≻ 0."""
+    inverse = M.copy()
+    log_det = 0.0
+    for k in range(len(M)):
+        pivot = inverse[k, k]
+        if not pivot > 0:
+            return inverse, -np.inf
+        log_det += np.log(pivot)
+        inverse[k, k] = 1.0
+        for j in range(len(M)):
+            inverse[k, j] /= pivot
+        for i in range(len(M)):
+            if i != k:
+                factor = inverse[i, k]
+                inverse[i, k] = 0.0
+                for j in range(len(M)):
+                    inverse[i, j] -= factor * inverse[k, j]
+    return inverse, log_det
+
+
+@kernel
+def solve_lower(L: Floats, x: Floats) -> None:
+    """Overwrite x with L⁻¹x, for lower triangular L."""
+    for i in range(len(x)):
+        x[i] = (x[i] - dot(L[i, :i], x[:i])) / L[i, i]
+
+
+@kernel
+def solve_upper(L: Floats, x: Floats) -> None:
+    """Overwrite x with L⁻ᵀx, for lower triangular L."""
+    for i in range(len(x) - 1, -1, -1):
+        x[i] /= L[i, i]
+        add_scaled(x[:i], -x[i], L[i, :i])

@@ -1,0 +1,128 @@
+"""The solver: working sets, rounds of gradient descent and Newton steps, and warm starts down a path."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy.linalg import qr
+
+from charshrink.arrays import Floats, Ints
+from charshrink.solvers.moments import shortened
+from charshrink.solvers.reduced.descent import descend
+from charshrink.solvers.reduced.newton import polish
+from charshrink.solvers.reduced.objective import Problem, lagrangian_at, smooth_value, violations
+from charshrink.solvers.reduced.penalty import penalty
+from charshrink.solvers.status import Status
+
+NEWTON_UNKNOWNS = 3000  # beyond this the Hessian would take too much memory
+LONGEST_STRIDE = 0.3  # a warm start comes from an α at most this factor away
+RHO = 2.0
+BURST = 20
+ENOUGH = 1e-5
+
+
+def reduced_path(
+    E: Floats,
+    D: Floats,
+    R: Floats,
+    alphas: Iterable[float],
+    *,
+    ridge: float = 0.0,
+    H: Floats | None = None,
+    tol: float = 1e-6,
+    max_iter: int = 100_000,
+) -> Iterator[tuple[Floats, Status]]:
+    """Yield W for each positive α, with S = EᵀE + ridge·diag(EᵀE). D must have full column rank.
+
+    Pass the contrast basis H if R takes all pairwise differences of it, which has a faster prox. The residual is the
+    largest of `violations`, over all genes; an iteration is one gradient step.
+    """
+    E = shortened(E)
+    variances = np.einsum("ij,ij->j", E, E)
+    F = np.empty((len(D), len(E) + D.shape[1]))
+    F[:, : len(E)], F[:, len(E) :] = E.T, D
+    H = np.empty((0, len(R))) if H is None else H
+    problem = Problem(F, ridge * variances, (1 + ridge) * variances, np.ascontiguousarray(R), np.ascontiguousarray(H))
+    W, Z = _cold_start(D, problem.variances), np.zeros((len(R), len(R)))
+    reached = _balanced_alpha(problem, W)
+    for alpha in map(float, alphas):
+        while reached * LONGEST_STRIDE > alpha:
+            reached *= LONGEST_STRIDE
+            W, Z, _ = _solve(problem, W, Z, reached, max(tol, 1e-2), max_iter)
+        W, Z, status = _solve(problem, W, Z, alpha, tol, max_iter)
+        reached = alpha
+        yield W, status
+
+
+def _cold_start(D: Floats, variances: Floats) -> Floats:
+    """A feasible W on a few genes: the diagonal rule on the strongest, and on enough others to span D's rows."""
+    r = D.shape[1]
+    signal = np.einsum("ij,ij->i", D, D)
+    spread = np.sqrt(np.maximum(variances + 0.01 * signal, np.finfo(float).tiny))[:, None]
+    spanning = qr((D / spread).T, mode="r", pivoting=True)[1][:r]
+    genes = np.union1d(spanning, np.argsort(-signal / spread[:, 0] ** 2)[: 2 * r])
+    W = np.zeros(D.shape)
+    W[genes] = D[genes] / spread[genes] ** 2
+    return W
+
+
+def _fit_and_penalty(problem: Problem, W: Floats) -> tuple[float, float]:
+    """tr(M⁻¹WᵀSW) and |WR|₁. Both are proportional to the scale of W."""
+    genes = np.flatnonzero(W.any(axis=1))
+    part, W = _restrict(problem, genes), W[genes]
+    Y = part.F.T @ W
+    _, inverse, scatter = smooth_value(part, W, Y, lagrangian_at(Y, np.zeros((W.shape[1],) * 2), 0.0))
+    return float(np.vdot(inverse, scatter)), penalty(W, problem.R)
+
+
+def _balanced_alpha(problem: Problem, W: Floats) -> float:
+    """The α at which the penalty on W equals its fit term: the sparse end, where a path may start cold."""
+    fit, size = _fit_and_penalty(problem, W)
+    return fit / size
+
+
+def _restrict(problem: Problem, genes: Ints) -> Problem:
+    return Problem(problem.F[genes], problem.ridge[genes], problem.variances[genes], problem.R, problem.H)
+
+
+def _working_set(W: Floats, distances: Floats, tol: float) -> Ints:
+    """The genes in the model and the worst violators outside it, at most doubling the model."""
+    inside = W.any(axis=1)
+    entering = np.flatnonzero(~inside & (distances > 0.1 * tol))
+    room = max(20, int(inside.sum()))
+    if len(entering) > room:
+        entering = entering[np.argpartition(-distances[entering], room)[:room]]
+    inside[entering] = True
+    return np.flatnonzero(inside)
+
+
+def _solve(
+    problem: Problem, W: Floats, Z: Floats, alpha: float, tol: float, max_iter: int
+) -> tuple[Floats, Floats, Status]:
+    """Solve for one α from a warm start."""
+    r = W.shape[1]
+    fit, size = _fit_and_penalty(problem, W)
+    best_scale = r / (fit + alpha * size)
+    W, Z = W * best_scale, Z / best_scale
+    genes = np.flatnonzero(W.any(axis=1))
+    Y = problem.F[genes].T @ W[genes]
+    n_iter, rounds, step_size = 0, 0, 0.3
+    while True:
+        distances, asymmetry = violations(problem, W, Y, Z, alpha)
+        residual = max(float(distances.max()), asymmetry)
+        if residual <= tol or n_iter >= max_iter or not np.isfinite(residual):
+            return W, Z, Status(residual <= tol, n_iter, residual)
+        genes = _working_set(W, distances, tol)
+        part = _restrict(problem, genes)
+        # Descend for about as long as the Newton steps will take, and for longer if the rounds go on and on.
+        unknowns = min(len(genes) * r, np.count_nonzero(W @ problem.R))
+        newton_cost = min(unknowns, NEWTON_UNKNOWNS) ** 3 / (6 * part.F.size * r + 5e5)
+        steps = min(int((BURST + newton_cost) * 1.3 ** max(0, rounds - 5)), max_iter - n_iter)
+        rho = RHO * 1.5 ** min(max(0, rounds - 5), 10)
+        V, Z, step_size, taken = descend(part, W[genes], Z, alpha, rho, step_size, tol, steps)
+        active = np.flatnonzero(V.any(axis=1))
+        if taken == steps and len(active) * r <= NEWTON_UNKNOWNS:
+            with suppress(np.linalg.LinAlgError):
+                V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, ENOUGH, 5)
+        W[genes], Y = V, part.F.T @ V
+        n_iter, rounds = n_iter + taken, rounds + 1
