@@ -1,0 +1,192 @@
+"""What all the linear discriminants share: validation, prediction, and paths of settings."""
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from numbers import Integral, Real
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from charshrink.arrays import Bools, Floats, Ints
+from charshrink.estimators.rule import Rule, log_posterior
+from charshrink.solvers.moments import Moments, class_moments
+from charshrink.solvers.status import Status
+
+Setting = dict[str, Any]
+
+
+def check_number(name: str, value: Any, *, zero: bool = False, whole: bool = False) -> None:
+    """Refuse anything but a finite positive number, or zero where that is allowed."""
+    if not isinstance(value, Integral if whole else Real) or not 0 <= float(value) < np.inf or not (zero or value):
+        kind = f"{'non-negative' if zero else 'positive'} {'integer' if whole else 'number'}"
+        raise ValueError(f"{name} must be a {kind}, not {value!r}.")
+
+
+def warn_unless_converged(name: str, status: Status) -> None:
+    if not status.converged:
+        warnings.warn(
+            f"{name} did not converge: its optimality residual is {status.residual:.2g} after {status.n_iter} "
+            "iterations. Raise max_iter or alpha.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+
+
+def training_data(estimator: Any, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Ints]:
+    """Validate a classifier's training data, set its `classes_`, and code the labels 0 … J − 1."""
+    values, labels = validate_data(estimator, X, y, dtype=np.float64)
+    check_classification_targets(labels)
+    estimator.classes_, codes = np.unique(labels, return_inverse=True)
+    if len(estimator.classes_) < 2:
+        raise ValueError("A classifier needs samples of two classes or more, but y holds only one class.")
+    return values, codes
+
+
+class ScoringClassifier(ClassifierMixin, BaseEstimator, ABC):
+    """A classifier whose scores are log posterior probabilities, up to a constant for each sample."""
+
+    classes_: NDArray[Any]
+
+    @abstractmethod
+    def _class_scores(self, X: Floats) -> Floats: ...
+
+    def _scores(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        return self._class_scores(validate_data(self, X, dtype=np.float64, reset=False))
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """A score per class or, for two classes, the log odds of the second."""
+        scores = self._scores(X)
+        return scores[:, 1] - scores[:, 0] if scores.shape[1] == 2 else scores
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        best = self._scores(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_log_proba(self, X: ArrayLike) -> Floats:
+        return log_posterior(self._scores(X))
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        return np.exp(self.predict_log_proba(X))
+
+
+class LinearClassifier(ScoringClassifier):
+    """A classifier that is one `Rule`.
+
+    Once fitted it has `coef_` and `intercept_` (a row per class; one row for two classes), `pairwise_coef_` (a row
+    β_j − β_k for each pair in `itertools.combinations(classes_, 2)`), `converged_`, `n_iter_` and `residual_`.
+    """
+
+    def _adopt(self, rule: Rule) -> Self:
+        self.rule_, self.pairwise_coef_ = rule, rule.pairwise
+        self.coef_, self.intercept_ = rule.coef, rule.intercept
+        if len(rule.coef) == 2:
+            self.coef_, self.intercept_ = np.diff(rule.coef, axis=0), np.diff(rule.intercept)
+        self.converged_, self.n_iter_, self.residual_ = rule.status
+        vars(self).update(rule.estimates)
+        return self
+
+    def _class_scores(self, X: Floats) -> Floats:
+        return self.rule_.scores(X)
+
+
+class PathLDA(LinearClassifier):
+    """A linear discriminant with a path of settings. A subclass supplies `_grid` and `_rules`."""
+
+    tuned: ClassVar[tuple[str, ...]] = ("alpha",)  # the parameters that a setting holds
+
+    @abstractmethod
+    def _grid(self, moments: Moments) -> list[Setting]:
+        """The default settings for these data, from the most penalised to the least."""
+
+    @abstractmethod
+    def _rules(self, moments: Moments, grid: Sequence[Setting]) -> Iterator[Rule]:
+        """A rule for each setting in turn, ending early where no more exist. No gene is constant."""
+
+    def _check(self, setting: Setting) -> None:
+        """Refuse invalid parameters, of which `setting` holds all."""
+        check_number("alpha", setting["alpha"])
+        check_number("tol", setting["tol"])
+        check_number("max_iter", setting["max_iter"], whole=True)
+
+    def _restore_constant_genes(self, name: str, estimate: Any, varying: Bools, setting: Setting) -> Any:
+        """Widen an estimate, whose last axis runs over the genes that vary, to all genes."""
+        if np.ndim(estimate) == 0:
+            return estimate
+        wide = np.zeros((*estimate.shape[:-1], len(varying)))
+        wide[..., varying] = estimate
+        return wide
+
+    def default_grid(self, X: Floats, codes: Ints) -> list[Setting]:
+        """The settings to tune over. This and `rules` take validated arrays, with the classes coded 0 … J − 1."""
+        return self._grid(_varying_moments(X, codes)[0])
+
+    def rules(self, X: Floats, codes: Ints, grid: Sequence[Setting]) -> Iterator[Rule]:
+        """The rule for each setting, each started from the last. Constant genes get no weight and reach no solver."""
+        parameters = self.get_params()
+        for setting in grid:
+            self._check(parameters | setting)
+        moments, varying = _varying_moments(X, codes)
+        for setting, rule in zip(grid, self._rules(moments, grid)):
+            if not varying.all():
+                wide = {
+                    name: self._restore_constant_genes(name, estimate, varying, setting)
+                    for name, estimate in {"coef": rule.coef, **rule.estimates}.items()
+                }
+                rule = Rule(wide.pop("coef"), rule.intercept, rule.status, wide)
+            yield rule
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        values, codes = training_data(self, X, y)
+        setting = {name: getattr(self, name) for name in self.tuned}
+        rule = next(self.rules(values, codes, [setting]), None)
+        if rule is None:
+            raise ValueError(
+                f"{type(self).__name__} has no solution at {setting}: its objective is unbounded below on these data. "
+                "Use a larger alpha; path(X, y) lists those that work."
+            )
+        warn_unless_converged(type(self).__name__, rule.status)
+        return self._adopt(rule)
+
+    def path(self, X: ArrayLike, y: ArrayLike, alphas: Sequence[float] | None = None) -> list[Self]:
+        """Fitted copies of this estimator along its default grid, or along `alphas` from the largest down."""
+        template = clone(self)
+        values, codes = training_data(template, X, y)
+        grid = template.settings(values, codes, alphas)
+        fitted = []
+        for setting, rule in zip(grid, template.rules(values, codes, grid)):
+            warn_unless_converged(type(self).__name__, rule.status)
+            fitted.append(template.fitted_copy(setting, rule, like=template))
+        return fitted
+
+    def settings(self, X: Floats, codes: Ints, alphas: Sequence[float] | None) -> list[Setting]:
+        """The default grid, or `alphas` from the largest down with the other parameters as they are."""
+        if alphas is None:
+            return self.default_grid(X, codes)
+        current = {name: getattr(self, name) for name in self.tuned}
+        return [current | {"alpha": alpha} for alpha in sorted(alphas, reverse=True)]
+
+    def fitted_copy(self, setting: Setting, rule: Rule, like: BaseEstimator) -> Self:
+        """A copy with this setting and rule, and the classes and features that `like` has seen."""
+        copy = clone(self).set_params(**setting)
+        seen = ("classes_", "n_features_in_", "feature_names_in_")
+        vars(copy).update({name: value for name, value in vars(like).items() if name in seen})
+        return copy._adopt(rule)
+
+
+def alpha_grid(largest: float, smallest: float, count: int) -> list[Setting]:
+    """Settings whose α falls by equal factors."""
+    return [{"alpha": float(alpha)} for alpha in np.geomspace(largest, smallest, count)]
+
+
+def _varying_moments(X: Floats, codes: Ints) -> tuple[Moments, Bools]:
+    varying = (X[0] != X).any(axis=0)
+    if not varying.any():
+        raise ValueError("Every feature is constant, so there is nothing to tell the classes apart by.")
+    return class_moments(X if varying.all() else X[:, varying], codes), varying

@@ -1,0 +1,71 @@
+"""A fitted linear rule, and the ways to make one from a method's estimates."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from charshrink.arrays import Bools, Floats, Ints
+from charshrink.solvers.moments import Moments
+from charshrink.solvers.status import Status
+
+
+class Rule(NamedTuple):
+    """Class j scores x·coef[j] + intercept[j]. `estimates` are the method's own, by attribute name, genes last."""
+
+    coef: Floats
+    intercept: Floats
+    status: Status
+    estimates: Mapping[str, Any]
+
+    def scores(self, X: Floats) -> Floats:
+        return X @ self.coef.T + self.intercept
+
+    def predict(self, X: Floats) -> Ints:
+        return self.scores(X).argmax(axis=1)
+
+    @property
+    def pairwise(self) -> Floats:
+        """A row coef[j] − coef[k] for each j < k."""
+        j, k = np.triu_indices(len(self.coef), 1)
+        return self.coef[j] - self.coef[k]
+
+    @property
+    def support(self) -> Bools:
+        """Which genes matter to any pair of classes."""
+        return (self.coef != self.coef[0]).any(axis=0)
+
+    @property
+    def size(self) -> int:
+        """The number of nonzeros over all pairwise discriminant vectors."""
+        return int(np.count_nonzero(self.pairwise))
+
+
+def log_posterior(scores: Floats) -> Floats:
+    """Log probabilities from scores whose last axis runs over the classes."""
+    shifted = scores - scores.max(axis=-1, keepdims=True)
+    return shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True))
+
+
+def centred_means(moments: Moments) -> Floats:
+    """The class means less their plain average. A precision matrix times these is the `coef` of its plug-in rule."""
+    return moments.means - moments.means.mean(axis=0)
+
+
+def gaussian_rule(coef: Floats, means: Floats, priors: Floats, status: Status, **estimates: Any) -> Rule:
+    """The rule for Gaussian classes with these means, where coef[j] = Ω(means[j] − their plain average)."""
+    midpoints = (means + means.mean(axis=0)) / 2
+    return Rule(coef, np.log(priors) - np.einsum("ji,ji->j", coef, midpoints), status, estimates)
+
+
+def projected_rule(directions: Floats, moments: Moments, status: Status, **estimates: Any) -> Rule:
+    """Ordinary LDA on the projections of the samples on `directions` (p×r), which need not be independent."""
+    n, J = moments.counts.sum(), len(moments.counts)
+    residuals, centres = moments.E @ directions, centred_means(moments) @ directions
+    within = residuals.T @ residuals * (n / max(n - J, 1))
+    # A trace of the scatter between classes keeps a direction that separates them perfectly.
+    within += 1e-10 * centres.T @ centres
+    spread = np.sqrt(within.diagonal())
+    spread[spread == 0] = 1.0
+    inverse = np.linalg.pinv(within / np.outer(spread, spread), 1e-12, hermitian=True) / np.outer(spread, spread)
+    return gaussian_rule(centres @ inverse @ directions.T, moments.means, moments.priors, status, **estimates)

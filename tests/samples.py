@@ -1,0 +1,41 @@
+"""Small labelled samples, ordinary and awkward, and their moments worked out the slow way."""
+
+from itertools import combinations
+
+import numpy as np
+
+
+def gaussian(sizes, p, seed=0, shift=1.0):
+    rng = np.random.default_rng(seed)
+    y = np.repeat(np.arange(len(sizes)), sizes)
+    X = rng.normal(size=(len(y), p)) + 0.7 * rng.normal(size=(len(y), 1))
+    X[:, :6] += shift * rng.normal(size=(len(sizes), min(p, 6)))[y]
+    return X * rng.uniform(0.5, 2, p) + 5, y
+
+
+def with_column(X, y, column):
+    return np.column_stack([X, column(X, y)]), y
+
+
+CASES = {
+    "two classes": gaussian([20, 20], 8),
+    "unequal classes": gaussian([30, 6, 14], 9, 1),
+    "five classes": gaussian([9, 8, 12, 7, 10], 8, 2),
+    "more genes than samples": gaussian([6, 5, 7], 24, 3),
+    "duplicated genes": with_column(*gaussian([12, 10, 11], 7, 4), lambda X, y: X[:, :3]),
+    "constant gene": with_column(*gaussian([12, 10, 11], 7, 5), lambda X, y: np.full(len(y), 0.1)),
+}
+
+
+def moments(X, y):
+    means = np.array([X[y == j].mean(axis=0) for j in np.unique(y)])
+    E = (X - means[y]) / np.sqrt(len(y))
+    return means, E, E.T @ E
+
+
+def differences(rows):
+    return np.array([a - b for a, b in combinations(rows, 2)])
+
+
+def assert_close(actual, expected, tolerance):
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * np.abs(expected).max())
