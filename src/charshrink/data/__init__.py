@@ -1,0 +1,1 @@
+"""Download, readers, transforms and simulated data. All end in one `Dataset` type."""

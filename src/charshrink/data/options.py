@@ -1,0 +1,43 @@
+"""What a user can say about how a file is to be read, and how names are matched."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keys of a data set's config entry that readers use. docs/configuration.md describes them."""
+
+    label: str | None = None
+    group: str | None = None
+    sample_sheet: str | None = None
+    annotation: str | None = None
+    id_column: str | None = None
+    samples_in: str | None = None
+    ignore: Collection[str] = ()
+    duplicates: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    worksheet: str | None = None
+    platform: str | None = None
+    layer: str | None = None
+
+    @classmethod
+    def of(cls, entry: Mapping[str, Any]) -> "ReadOptions":
+        return cls(**{part.name: entry[part.name] for part in fields(cls) if entry.get(part.name) is not None})
+
+
+def key(name: str) -> str:
+    """A column's name without its case, spacing and separators."""
+    return re.sub(r"[\s_.\-]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+def find(name: str | None, names: Iterable[str]) -> str | None:
+    """The one of `names` that is `name`: exactly if there is one, or else as `key` sees it."""
+    if name is None:
+        return None
+    candidates, wanted = list(names), key(name)
+    return name if name in candidates else next((other for other in candidates if key(other) == wanted), None)

@@ -1,0 +1,27 @@
+"""The error that users see."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Bad input. It is shown without a traceback, so it names the place, the cause and the cure."""
+
+    def __init__(self, where: str | Path, cause: str, cure: str) -> None:
+        super().__init__(where, cause, cure)
+        self.where, self.cause, self.cure = where, cause, cure
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.cause}. {self.cure}."
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and printable enough for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(texts: Iterable[str], most: int = 8) -> str:
+    """The first few of some texts, quoted."""
+    items = list(texts)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quoted, items[:most])) + more if items else "none"

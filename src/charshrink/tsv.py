@@ -1,0 +1,66 @@
+"""Result tables: tab-separated UTF-8, in which a user's text cannot become a spreadsheet formula."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from charshrink.arrays import Floats
+from charshrink.files import PathLike, atomic, write_text
+
+_FORMULA = re.compile(r"'*(?![+-][\d.]+$)[=+\-@\t\r]")
+TEXT_COLUMNS = ("k", "sample", "class", "predicted", "probe", "symbol", "pair", "class_a", "class_b", "grid_end")
+
+
+def _escape(cell: Any) -> Any:
+    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _unescape(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def classified_table(samples: Sequence[str], classes: Sequence[str], probabilities: Floats) -> pd.DataFrame:
+    """Each sample's predicted class, and a column `p_<class>` of probabilities for each class."""
+    table = {"sample": samples, "predicted": np.array(classes, object)[probabilities.argmax(axis=1)]}
+    return pd.DataFrame(table | {f"p_{name}": column for name, column in zip(classes, probabilities.T)})
+
+
+def to_tsv(table: pd.DataFrame) -> str:
+    """Numbers get six significant digits. Text that starts like a formula gets an apostrophe in front."""
+    texts = [name for name in table.columns if table[name].dtype.kind == "O"]
+    safe = table.assign(**{name: table[name].map(_escape) for name in texts})
+    return safe.to_csv(sep="\t", index=False, float_format="%.6g", lineterminator="\n")
+
+
+def write_tsv(path: PathLike, table: pd.DataFrame) -> None:
+    write_text(path, to_tsv(table))
+
+
+def read_tsv(path: PathLike) -> pd.DataFrame:
+    """A table as `write_tsv` was given it, with IDs and labels as text."""
+    return pd.read_csv(path, sep="\t", converters=dict.fromkeys(TEXT_COLUMNS, _unescape))
+
+
+def write_workbook(path: PathLike, tables: Mapping[str, pd.DataFrame]) -> None:
+    """A sheet per table, with text stored as text, so that a spreadsheet makes no date of SEPT2 and no 1 of 001."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        text.data_type = "s"
+        return text
+
+    book = Workbook(write_only=True)
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+        for row in (table.columns, *table.itertuples(index=False)):
+            sheet.append([cell(sheet, value) for value in row])
+    with atomic(path) as partial:
+        book.save(partial)
