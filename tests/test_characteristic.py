@@ -88,6 +88,19 @@ def test_refit_is_ordinary_lda_on_the_projections():
     assert (model.pairwise_coef_.any(axis=0) == model.characteristic_.any(axis=0)).all()
 
 
+def test_standardised_fit_is_the_plain_one_in_moderated_units_and_its_refit_keeps_the_ridge():
+    X, y = CASES["more genes than samples"]
+    means, _, S = moments(X, y)
+    units = np.sqrt(0.75 * S.diagonal() + 0.25 * np.median(S.diagonal()))
+    B = (differences(means) / units).T
+    omega = full_problem(S / np.outer(units, units) + np.eye(len(S)), B, 0.1)
+    model = CharacteristicLDA(0.1, 1.0, "shrunken", standardize=True).fit(X, y)
+    assert_close(model.characteristic_, (omega @ B).T / units, 1e-3)
+    W = model.characteristic_[:2].T
+    within = W.T @ (S + np.diag(units**2)) @ W * len(y) / (len(y) - 3)
+    assert_close(model.pairwise_coef_, differences(means) @ W @ np.linalg.solve(within, W.T), 1e-6)
+
+
 def test_identical_classes_give_the_priors():
     X = np.tile(gaussian([6], 4)[0], (3, 1))
     model = CharacteristicLDA().fit(X, np.repeat([0, 1, 1], 6))

@@ -84,7 +84,7 @@ def test_one_standard_error_and_a_cap_give_smaller_models():
     estimator = cs.CharacteristicLDA(ridge=0.5, refit=True)
     best, lenient, capped = (
         cs.TunedLDA(estimator, loss="brier", **options).fit(X, y).rule_.support.sum()
-        for options in ({}, {"one_se": True}, {"max_genes": 8})
+        for options in ({}, {"one_se": True}, {"max_genes": 15})
     )
     assert lenient < best
-    assert capped <= 8 < best
+    assert capped <= 15 < best

@@ -3,15 +3,23 @@
 from importlib import import_module
 from typing import Any
 
+__version__ = "0.1.0"
+
 # Imported on first use, so that the command line and the workflow's small jobs start without Numba or scikit-learn.
 _PUBLIC = {
     "CharacteristicLDA": "estimators.characteristic",
+    "CharacteristicQDA": "estimators.qda",
+    "CharacteristicRegression": "estimators.regression",
     "FusedCentroidLDA": "estimators.guo",
     "GraphicalLassoLDA": "estimators.glasso",
     "LedoitWolfLDA": "estimators.ledoit_wolf",
     "MulticlassSparseLDA": "estimators.mai",
     "PenalizedFisherLDA": "estimators.witten",
     "TunedLDA": "estimators.tuned",
+    "NoMinimiserWarning": "estimators.precision",
+    "PrecisionResult": "estimators.precision",
+    "shrink_precision": "estimators.precision",
+    "sparse_portfolio": "estimators.portfolio",
 }
 __all__ = list(_PUBLIC)
 

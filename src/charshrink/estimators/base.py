@@ -3,6 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from copy import copy
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self
 
@@ -26,6 +27,12 @@ def check_number(name: str, value: Any, *, zero: bool = False, whole: bool = Fal
     if not isinstance(value, Integral if whole else Real) or not 0 <= float(value) < np.inf or not (zero or value):
         kind = f"{'non-negative' if zero else 'positive'} {'integer' if whole else 'number'}"
         raise ValueError(f"{name} must be a {kind}, not {value!r}.")
+
+
+def check_solver_settings(setting: Setting) -> None:
+    check_number("alpha", setting["alpha"])
+    check_number("tol", setting["tol"])
+    check_number("max_iter", setting["max_iter"], whole=True)
 
 
 def warn_unless_converged(name: str, status: Status) -> None:
@@ -89,7 +96,8 @@ class LinearClassifier(ScoringClassifier):
         if len(rule.coef) == 2:
             self.coef_, self.intercept_ = np.diff(rule.coef, axis=0), np.diff(rule.intercept)
         self.converged_, self.n_iter_, self.residual_ = rule.status
-        vars(self).update(rule.estimates)
+        for name, estimate in rule.estimates.items():
+            setattr(self, name, estimate)
         return self
 
     def _class_scores(self, X: Floats) -> Floats:
@@ -111,9 +119,7 @@ class PathLDA(LinearClassifier):
 
     def _check(self, setting: Setting) -> None:
         """Refuse invalid parameters, of which `setting` holds all."""
-        check_number("alpha", setting["alpha"])
-        check_number("tol", setting["tol"])
-        check_number("max_iter", setting["max_iter"], whole=True)
+        check_solver_settings(setting)
 
     def _restore_constant_genes(self, name: str, estimate: Any, varying: Bools, setting: Setting) -> Any:
         """Widen an estimate, whose last axis runs over the genes that vary, to all genes."""
@@ -122,6 +128,9 @@ class PathLDA(LinearClassifier):
         wide = np.zeros((*estimate.shape[:-1], len(varying)))
         wide[..., varying] = estimate
         return wide
+
+    def _keep(self, X: Floats, codes: Ints) -> None:
+        """Store what a fitted estimator needs of its training data, if anything."""
 
     def default_grid(self, X: Floats, codes: Ints) -> list[Setting]:
         """The settings to tune over. This and `rules` take validated arrays, with the classes coded 0 … J − 1."""
@@ -152,18 +161,25 @@ class PathLDA(LinearClassifier):
                 "Use a larger alpha; path(X, y) lists those that work."
             )
         warn_unless_converged(type(self).__name__, rule.status)
+        self._keep(values, codes)
         return self._adopt(rule)
 
     def path(self, X: ArrayLike, y: ArrayLike, alphas: Sequence[float] | None = None) -> list[Self]:
         """Fitted copies of this estimator along its default grid, or along `alphas` from the largest down."""
-        template = clone(self)
-        values, codes = training_data(template, X, y)
+        template, values, codes = self.template(X, y)
         grid = template.settings(values, codes, alphas)
         fitted = []
         for setting, rule in zip(grid, template.rules(values, codes, grid)):
             warn_unless_converged(type(self).__name__, rule.status)
-            fitted.append(template.fitted_copy(setting, rule, like=template))
+            fitted.append(template.fitted_copy(setting, rule))
         return fitted
+
+    def template(self, X: ArrayLike, y: ArrayLike) -> tuple[Self, Floats, Ints]:
+        """A clone that has seen the training data and lacks only a rule; and those data, validated."""
+        template = clone(self)
+        values, codes = training_data(template, X, y)
+        template._keep(values, codes)
+        return template, values, codes
 
     def settings(self, X: Floats, codes: Ints, alphas: Sequence[float] | None) -> list[Setting]:
         """The default grid, or `alphas` from the largest down with the other parameters as they are."""
@@ -172,12 +188,9 @@ class PathLDA(LinearClassifier):
         current = {name: getattr(self, name) for name in self.tuned}
         return [current | {"alpha": alpha} for alpha in sorted(alphas, reverse=True)]
 
-    def fitted_copy(self, setting: Setting, rule: Rule, like: BaseEstimator) -> Self:
-        """A copy with this setting and rule, and the classes and features that `like` has seen."""
-        copy = clone(self).set_params(**setting)
-        seen = ("classes_", "n_features_in_", "feature_names_in_")
-        vars(copy).update({name: value for name, value in vars(like).items() if name in seen})
-        return copy._adopt(rule)
+    def fitted_copy(self, setting: Setting, rule: Rule) -> Self:
+        """A copy of a `template`, fitted with this setting and rule."""
+        return copy(self).set_params(**setting)._adopt(rule)
 
 
 def alpha_grid(largest: float, smallest: float, count: int) -> list[Setting]:

@@ -1,65 +1,115 @@
 """Molstad and Rothman's linear discriminant, which shrinks Ω(x̄_j − x̄_k) for every pair of classes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import helmert
+from sklearn.utils.validation import check_is_fitted
 
-from charshrink.arrays import Floats
+from charshrink.arrays import Floats, Ints
 from charshrink.estimators.base import PathLDA, Setting, alpha_grid, check_number
 from charshrink.estimators.rule import Rule, gaussian_rule, projected_rule
-from charshrink.solvers.moments import Moments
+from charshrink.solvers.existence import NO_MINIMISER, existence, root_and_null_space
+from charshrink.solvers.moments import Moments, class_moments
+from charshrink.solvers.reduced.factors import full_precision
 from charshrink.solvers.reduced.path import reduced_path
 from charshrink.solvers.reduced.penalty import characteristic
 from charshrink.solvers.status import Status
+
+MODERATION = 0.25
 
 
 class CharacteristicLDA(PathLDA):
     """LDA with the Ω that minimises tr(SΩ) − log det Ω + alpha·Σ_{j<k} |Ω(x̄_j − x̄_k)|₁.
 
     `ridge` adds that multiple of its diagonal to S. `refit` runs ordinary LDA on the projected scores, which undoes the
-    shrinkage of their scale; it keeps the same genes, but a gene then counts for every pair. `characteristic_` has the
-    rows Ω(x̄_j − x̄_k), and equals `pairwise_coef_` unless refitted. `tol` bounds the optimality residual.
+    shrinkage of their scale; with "shrunken" their covariance keeps the ridge. A refit has the same genes, but a gene
+    then counts for every pair. `characteristic_` has the rows Ω(x̄_j − x̄_k), and equals `pairwise_coef_` unless
+    refitted. `standardize` measures each gene, for the penalty and the ridge, in units of its standard deviation within
+    classes, with the variance moved a quarter of the way to the median gene's. `tol` bounds the optimality residual.
     """
 
+    characteristic_: Floats
+
     def __init__(
-        self, alpha: float = 0.1, ridge: float = 0.0, refit: bool = False, *, tol: float = 1e-6, max_iter: int = 100_000
+        self,
+        alpha: float = 0.1,
+        ridge: float = 0.0,
+        refit: bool | Literal["shrunken"] = False,
+        *,
+        standardize: bool = False,
+        tol: float = 1e-6,
+        max_iter: int = 100_000,
     ) -> None:
         self.alpha = alpha
         self.ridge = ridge
         self.refit = refit
+        self.standardize = standardize
         self.tol = tol
         self.max_iter = max_iter
 
     def _check(self, setting: Setting) -> None:
         super()._check(setting)
         check_number("ridge", setting["ridge"], zero=True)
+        if setting["refit"] not in (False, True, "shrunken"):
+            raise ValueError(f'refit must be False, True or "shrunken", not {setting["refit"]!r}.')
+
+    def _units_and_ridge(self, moments: Moments) -> tuple[Floats, Floats]:
+        """What each gene is divided by, and what is added to its variance before that."""
+        if not self.standardize:
+            return np.ones(len(moments.variances)), self.ridge * moments.variances
+        # A gene that happens to vary little in a small sample would otherwise be given too much weight.
+        variances = (1 - MODERATION) * moments.floored_variances + MODERATION * np.median(moments.variances)
+        return np.sqrt(variances), self.ridge * variances
 
     def _grid(self, moments: Moments) -> list[Setting]:
-        scale = np.sqrt(moments.floored_variances.mean())
+        scale = 1.0 if self.standardize else np.sqrt(moments.floored_variances.mean())
         return alpha_grid(2 * scale, 0.004 * scale, 20)
 
     def _rules(self, moments: Moments, grid: Sequence[Setting]) -> Iterator[Rule]:
-        J = len(moments.counts)
-        H = contrast_basis(moments)
-        j, k = np.triu_indices(J, 1)
+        units, ridge = self._units_and_ridge(moments)
+        H, (j, k) = contrast_basis(moments), np.triu_indices(len(moments.counts), 1)
         R = np.ascontiguousarray((H[j] - H[k]).T)
         R[:, np.abs(R).sum(axis=0) < 1e-8] = 0  # pairs of classes with equal means
-        if not len(R):
-            for _ in grid:
-                yield gaussian_rule(0 * moments.means, moments.means, moments.priors, Status())
-            return
-        alphas, fusing = [setting["alpha"] for setting in grid], H if len(R) == J - 1 else None
-        D = moments.means.T @ H
-        for W, status in reduced_path(
-            moments.E, D, R, alphas, ridge=self.ridge, H=fusing, tol=self.tol, max_iter=self.max_iter
-        ):
-            theta = _class_coefficients(W, R, H)
+        path: Iterable[tuple[Floats, Status]] = repeat((np.zeros((len(units), 0)), Status()), len(grid))
+        if len(R):
+            path = reduced_path(
+                moments.E / units if self.standardize else moments.E,
+                moments.means.T @ H / units[:, None],
+                R,
+                [setting["alpha"] for setting in grid],
+                ridge=ridge / units**2,
+                H=H if len(R) == len(H) - 1 else None,
+                tol=self.tol,
+                max_iter=self.max_iter,
+            )
+        for W, status in path:
+            theta = _class_coefficients(W, R, H) / units
             shrunken = theta[j] - theta[k]
-            if self.refit:
-                yield projected_rule(W, moments, status, characteristic_=shrunken)
+            if self.refit and len(R):
+                kept = ridge if self.refit == "shrunken" else 0.0
+                yield projected_rule(W / units[:, None], moments, status, kept, characteristic_=shrunken)
             else:
                 yield gaussian_rule(theta, moments.means, moments.priors, status, characteristic_=shrunken)
+
+    def _keep(self, X: Floats, codes: Ints) -> None:
+        self._training = X.copy(), codes
+
+    def get_precision(self) -> Floats:
+        """The full p×p matrix Ω. Without `ridge` it exists only if there are fewer genes than samples."""
+        check_is_fitted(self)
+        X, codes = self._training
+        if (X.shape[1] >= len(X) and not self.ridge) or not np.ptp(X, axis=0).all():
+            raise ValueError(NO_MINIMISER)
+        moments = class_moments(X, codes)
+        S = moments.E.T @ moments.E + np.diag(self._units_and_ridge(moments)[1])
+        j, k = np.triu_indices(len(moments.counts), 1)
+        B = (moments.means[j] - moments.means[k]).T
+        if not existence(root_and_null_space(S)[1], None, B).minimiser:
+            raise ValueError(NO_MINIMISER)
+        return full_precision(S, B, self.characteristic_.T)
 
 
 def contrast_basis(moments: Moments) -> Floats:

@@ -58,11 +58,14 @@ def gaussian_rule(coef: Floats, means: Floats, priors: Floats, status: Status, *
     return Rule(coef, np.log(priors) - np.einsum("ji,ji->j", coef, midpoints), status, estimates)
 
 
-def projected_rule(directions: Floats, moments: Moments, status: Status, **estimates: Any) -> Rule:
-    """Ordinary LDA on the projections of the samples on `directions` (p×r), which need not be independent."""
+def projected_rule(
+    directions: Floats, moments: Moments, status: Status, ridge: Floats | float = 0.0, **estimates: Any
+) -> Rule:
+    """LDA on the projections on `directions` (p×r), which need not be independent. `ridge` is added to S's diagonal."""
     n, J = moments.counts.sum(), len(moments.counts)
     residuals, centres = moments.E @ directions, centred_means(moments) @ directions
-    within = residuals.T @ residuals * (n / max(n - J, 1))
+    within = residuals.T @ residuals + (directions.T * ridge) @ directions
+    within *= n / max(n - J, 1)
     # A trace of the scatter between classes keeps a direction that separates them perfectly.
     within += 1e-10 * centres.T @ centres
     spread = np.sqrt(within.diagonal())

@@ -57,5 +57,5 @@ class TunedLDA(LinearClassifier):
             message = f"{tuning.unconverged} of {tuning.fits} fits did not converge. Raise the estimator's max_iter."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         self.grid_, self.cv_loss_, self.best_params_ = tuning.grid[: len(tuning.loss)], tuning.loss, choice.setting
-        self.best_estimator_ = self.estimator.fitted_copy(choice.setting, choice.rule, like=self)
+        self.best_estimator_ = self.estimator.template(X, y)[0].fitted_copy(choice.setting, choice.rule)
         return self._adopt(choice.rule)

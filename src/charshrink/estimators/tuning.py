@@ -77,6 +77,11 @@ class Tuning:
             self._rules.append(rule)
         return self._rules[:count]
 
+    def sparsest(self) -> Rule:
+        """The most penalised rule that uses any gene, if any does."""
+        rules = self._fitted(len(self.grid))
+        return next((rule for rule in rules if rule.support.any()), rules[0])
+
     def choose(self, one_se: bool = False, max_genes: int | None = None) -> Choice | None:
         """The sparsest of the best settings, or of those within a standard error of the best.
 

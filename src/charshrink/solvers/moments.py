@@ -25,10 +25,6 @@ class Moments(NamedTuple):
         between = self.priors @ (self.means - self.priors @ self.means) ** 2
         return np.maximum(self.variances, 1e-8 * between)
 
-    def scaled(self, factors: Floats) -> "Moments":
-        """The moments after each gene is multiplied by its factor."""
-        return Moments(self.counts, self.means * factors, self.E * factors, self.variances * factors**2)
-
 
 def class_moments(X: Floats, y: Ints) -> Moments:
     """The moments of samples X (n×p) in classes y, which are coded 0 … J − 1 and all present."""
@@ -41,6 +37,12 @@ def class_moments(X: Floats, y: Ints) -> Moments:
     return Moments(counts, means, E, np.einsum("ij,ij->j", E, E))
 
 
+def scaled_residuals(X: Floats) -> Floats:
+    """E for a single class: EᵀE is X's covariance, with divisor n. A constant column gives exact zeros."""
+    shifted = X - X[0].astype(float)
+    return (shifted - shifted.mean(axis=0)) / np.sqrt(len(X))
+
+
 def shortened(E: Floats) -> Floats:
     """A matrix with the same EᵀE and no more rows than columns."""
-    return np.linalg.qr(E, mode="r") if E.shape[0] > E.shape[1] else E
+    return np.asarray(np.linalg.qr(E, mode="r")) if E.shape[0] > E.shape[1] else E

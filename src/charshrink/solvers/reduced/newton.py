@@ -123,7 +123,7 @@ def newton_target(problem: Problem, S: Floats, W: Floats, Y: Floats, terms: Lagr
 
 @kernel
 def polish(problem: Problem, W: Floats, Z: Floats, alpha: float, enough: float, steps: int) -> tuple[Floats, Floats]:
-    """Take damped Newton steps until one gains less than `enough`. Raises LinAlgError if the Hessian is not definite."""
+    """Take damped Newton steps until one gains less than `enough`. An indefinite Hessian raises LinAlgError."""
     r = W.shape[1]
     E = problem.F[:, : problem.F.shape[1] - r].copy()
     S = E @ E.T

@@ -27,12 +27,12 @@ def reduced_path(
     R: Floats,
     alphas: Iterable[float],
     *,
-    ridge: float = 0.0,
+    ridge: Floats | float = 0.0,
     H: Floats | None = None,
     tol: float = 1e-6,
     max_iter: int = 100_000,
 ) -> Iterator[tuple[Floats, Status]]:
-    """Yield W for each positive α, with S = EᵀE + ridge·diag(EᵀE). D must have full column rank.
+    """Yield W for each positive α, with S = EᵀE + diag(ridge). D must have full column rank.
 
     Pass the contrast basis H if R takes all pairwise differences of it, which has a faster prox. The residual is the
     largest of `violations`, over all genes; an iteration is one gradient step.
@@ -42,7 +42,7 @@ def reduced_path(
     F = np.empty((len(D), len(E) + D.shape[1]))
     F[:, : len(E)], F[:, len(E) :] = E.T, D
     H = np.empty((0, len(R))) if H is None else H
-    problem = Problem(F, ridge * variances, (1 + ridge) * variances, np.ascontiguousarray(R), np.ascontiguousarray(H))
+    problem = Problem(F, np.zeros(len(D)) + ridge, variances + ridge, np.ascontiguousarray(R), np.ascontiguousarray(H))
     W, Z = _cold_start(D, problem.variances), np.zeros((len(R), len(R)))
     reached = _balanced_alpha(problem, W)
     for alpha in map(float, alphas):
@@ -87,7 +87,7 @@ def _restrict(problem: Problem, genes: Ints) -> Problem:
 
 def _working_set(W: Floats, distances: Floats, tol: float) -> Ints:
     """The genes in the model and the worst violators outside it, at most doubling the model."""
-    inside = W.any(axis=1)
+    inside = np.asarray(W.any(axis=1))
     entering = np.flatnonzero(~inside & (distances > 0.1 * tol))
     room = max(20, int(inside.sum()))
     if len(entering) > room:
@@ -104,7 +104,7 @@ def _solve(
     fit, size = _fit_and_penalty(problem, W)
     best_scale = r / (fit + alpha * size)
     W, Z = W * best_scale, Z / best_scale
-    genes = np.flatnonzero(W.any(axis=1))
+    genes: Ints = np.flatnonzero(W.any(axis=1))
     Y = problem.F[genes].T @ W[genes]
     n_iter, rounds, step_size = 0, 0, 0.3
     while True:

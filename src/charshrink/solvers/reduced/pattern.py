@@ -47,7 +47,7 @@ def hold_at_zero(projector: Floats, R: Floats, entry: int, t: Floats) -> Floats:
 
 @kernel
 def pattern(signs: Floats, R: Floats) -> tuple[Floats, Ints, Floats]:
-    """From the signs of WR: each row's projector, and an orthonormal basis of all the subspaces with its rows' owners."""
+    """From the signs of WR: each row's projector, and orthonormal bases of the subspaces with their owners."""
     genes, r = len(signs), len(R)
     free, owner, basis = np.zeros((genes, r, r)), np.empty(genes * r, np.int64), np.empty((genes * r, r))
     direction, m = np.empty(r), 0

@@ -1,0 +1,44 @@
+"""A Markowitz portfolio with few positions."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils import check_array
+
+from charshrink.arrays import Floats
+from charshrink.estimators.base import check_number, check_solver_settings, warn_unless_converged
+from charshrink.solvers.moments import scaled_residuals
+from charshrink.solvers.reduced.factors import sparse_product
+
+
+def sparse_portfolio(
+    returns: ArrayLike,
+    alpha: float,
+    ridge: float = 0.0,
+    *,
+    normalise: Literal["net", "gross"] | None = "net",
+    tol: float = 1e-6,
+    max_iter: int = 100_000,
+) -> Floats:
+    """Weights proportional to Ωμ, where Ω minimises tr(SΩ) − log det Ω + alpha·|Ωμ|₁.
+
+    `returns` has a row per period and a column per asset; μ is its mean, and S its covariance plus `ridge` times the
+    diagonal. With "net" the weights sum to 1, with "gross" their absolute values do, and with None they are Ωμ itself.
+    """
+    check_solver_settings({"alpha": alpha, "tol": tol, "max_iter": max_iter})
+    check_number("ridge", ridge, zero=True)
+    if normalise not in ("net", "gross", None):
+        raise ValueError(f'normalise must be "net", "gross" or None, not {normalise!r}.')
+    values = check_array(returns, dtype=np.float64, ensure_min_samples=2, input_name="returns")
+    mean = values.mean(axis=0)
+    if not mean.any():
+        raise ValueError("Every mean return is zero, so no allocation is better than another.")
+    product, status = sparse_product(
+        scaled_residuals(values), mean[:, None], alpha, ridge=ridge, tol=tol, max_iter=max_iter
+    )
+    warn_unless_converged("sparse_portfolio", status)
+    total = {"net": product.sum(), "gross": np.abs(product).sum(), None: 1.0}[normalise]
+    if total <= 0:
+        raise ValueError('The allocation is short on balance, so it cannot sum to 1. Use normalise="gross".')
+    return product[:, 0] / total

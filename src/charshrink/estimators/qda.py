@@ -1,0 +1,45 @@
+"""Quadratic discriminant analysis with each class's precision matrix shrunk."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from charshrink.arrays import Floats
+from charshrink.estimators.base import ScoringClassifier, check_number, check_solver_settings, training_data
+from charshrink.estimators.precision import shrink_precision
+from charshrink.solvers.moments import scaled_residuals
+
+
+class CharacteristicQDA(ScoringClassifier):
+    """QDA in which class j's Ω is `shrink_precision` with Aᵀ = B = (x̄_j, gamma·I).
+
+    That shrinks x̄ᵀΩx̄, Ωx̄ and Ω itself, with weights 1, 2·gamma and gamma², so Ω always exists. The penalty depends on
+    where the origin lies: centre the features first. Once fitted it has `means_`, `precisions_` and `priors_`.
+    """
+
+    def __init__(self, alpha: float = 0.05, gamma: float = 1.0, *, tol: float = 1e-6, max_iter: int = 50_000) -> None:
+        self.alpha = alpha
+        self.gamma = gamma
+        self.tol = tol
+        self.max_iter = max_iter
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        check_solver_settings(self.get_params())
+        check_number("gamma", self.gamma)
+        values, codes = training_data(self, X, y)
+        members = [values[codes == code] for code in range(len(self.classes_))]
+        self.means_, self.priors_ = np.array([rows.mean(axis=0) for rows in members]), np.bincount(codes) / len(codes)
+        results = []
+        for rows, mean in zip(members, self.means_):
+            E, B = scaled_residuals(rows), np.column_stack([mean, self.gamma * np.eye(len(mean))])
+            results.append(shrink_precision(E.T @ E, self.alpha, B.T, B, tol=self.tol, max_iter=self.max_iter))
+        self.precisions_ = np.array([result.precision for result in results])
+        self.converged_, self.n_iter_ = all(r.converged for r in results), max(r.n_iter for r in results)
+        return self
+
+    def _class_scores(self, X: Floats) -> Floats:
+        distances = [
+            (((X - mean) @ omega) * (X - mean)).sum(axis=1) for mean, omega in zip(self.means_, self.precisions_)
+        ]
+        return np.log(self.priors_) + (np.linalg.slogdet(self.precisions_)[1] - np.transpose(distances)) / 2

@@ -1,0 +1,50 @@
+"""Linear regression with the coefficients ΩΣ_XY shrunk."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from charshrink.arrays import Floats
+from charshrink.estimators.base import check_number, check_solver_settings, warn_unless_converged
+from charshrink.solvers.moments import scaled_residuals
+from charshrink.solvers.reduced.factors import sparse_product
+
+
+class CharacteristicRegression(RegressorMixin, BaseEstimator):
+    """Regression of one or many responses, with coefficients ΩB.
+
+    Ω minimises tr(SΩ) − log det Ω + alpha·|ΩB|₁, where S is the predictors' covariance, plus `ridge` times its diagonal,
+    and B is their cross-covariance with the responses. `coef_` has a row per response, as in scikit-learn.
+    """
+
+    def __init__(self, alpha: float = 0.01, ridge: float = 0.0, *, tol: float = 1e-6, max_iter: int = 100_000) -> None:
+        self.alpha = alpha
+        self.ridge = ridge
+        self.tol = tol
+        self.max_iter = max_iter
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        return tags
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        check_solver_settings(self.get_params())
+        check_number("ridge", self.ridge, zero=True)
+        values, responses = validate_data(self, X, y, dtype=np.float64, multi_output=True, y_numeric=True)
+        E, residuals = (scaled_residuals(part) for part in (values, responses.reshape(len(values), -1)))
+        product, status = sparse_product(
+            E, E.T @ residuals, self.alpha, ridge=self.ridge, tol=self.tol, max_iter=self.max_iter
+        )
+        warn_unless_converged(type(self).__name__, status)
+        self.coef_ = product[:, 0] if responses.ndim == 1 else product.T
+        self.intercept_ = responses.mean(axis=0) - values.mean(axis=0) @ self.coef_.T
+        self.converged_, self.n_iter_, self.residual_ = status
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        return validate_data(self, X, dtype=np.float64, reset=False) @ self.coef_.T + self.intercept_
