@@ -1,0 +1,107 @@
+"""How far to trust the result: confusion, ROC curves, tuning, panel size and the permutation test."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from charshrink.figures.style import COLOURS, WIDTH, legend_above, look, new_figure, panel_grid, plain_log_axis, short
+from charshrink.results import Results
+
+
+def confusion(results: Results) -> Figure:
+    table, J = results.at_final_k("confusion"), len(results.classes)
+    columns = 4 if J <= 4 else 3 if J <= 10 else 2
+    figure, panels = panel_grid(len(results.methods), columns, max(1.9, 0.26 * J), 1.9)
+    figure.set_figwidth(figure.get_figwidth() + 1)
+    names = [short(name, 22) for name in results.classes]
+    for i, (method, axes) in enumerate(zip(results.methods, panels)):
+        shares = 100 * table.loc[table["method"] == method, "share"].to_numpy().reshape(J, J)
+        sns.heatmap(shares, vmin=0, vmax=100, cmap="Blues", cbar=False, xticklabels=False, yticklabels=False, ax=axes)
+        for (row, column), share in np.ndenumerate(shares):
+            if share >= 0.5:
+                colour = "white" if share > 55 else "0.15"
+                axes.text(
+                    column + 0.5, row + 0.5, f"{share:.0f}", ha="center", va="center", color=colour, in_layout=False
+                )
+        axes.set_title(results.labels[method])
+        axes.tick_params(length=0)
+        if i % columns == 0:
+            axes.set_yticks(np.arange(J) + 0.5, names)
+            axes.set_ylabel("True class")
+        if i >= (len(panels) - 1) // columns * columns:
+            axes.set_xticks(np.arange(J) + 0.5, names, rotation=90)
+            axes.set_xlabel("Predicted")
+    return figure
+
+
+def roc(results: Results) -> Figure:
+    table = results.at_final_k("roc")
+    classes = results.classes[-1:] if len(results.classes) == 2 else results.classes
+    figure, panels = panel_grid(len(classes), 3, 2.5, 0.8)
+    lines = {}
+    for name, axes in zip(classes, panels):
+        axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)
+        for i, method in enumerate(results.methods):
+            curve = table[(table["method"] == method) & (table["class"] == name)]
+            if len(curve):
+                style = {"label": f"{curve['auc'].iloc[0]:.3f}", "markevery": (4 + 3 * i, 25), "ms": 3} | look(i)
+                lines[results.labels[method]] = axes.plot([0, *curve["fpr"]], [0, *curve["tpr"]], **style)[0]
+        if len(axes.lines) > 1:
+            axes.legend(loc="lower right", fontsize=6.5, title="AUC", title_fontsize=6.5, labelspacing=0.25)
+        axes.set(title=short(name, 36), xlabel="False positive rate", ylabel="True positive rate", aspect="equal")
+    if lines:
+        legend_above(figure, list(lines.values()), list(lines))
+    return figure
+
+
+def tuning(results: Results) -> Figure:
+    table = results.table("tuning")
+    figure, panels = panel_grid(len(results.methods), 4, 1.95, 0.3)
+    for method, axes in zip(results.methods, panels):
+        points = table[table["method"] == method].dropna(axis=1, how="all")
+        second = next((name for name in ("n_components", "gamma") if name in points), "method")
+        scale, chosen = 100 if points["loss"].iloc[0] == "error" else 1, points[points["chosen"]]
+        for value, curve in points.sort_values("alpha").groupby(second):
+            loss, spread = scale * curve["cv_loss"], scale * curve["cv_se"]
+            if value == chosen[second].iloc[0]:
+                axes.fill_between(
+                    curve["alpha"], loss - spread, loss + spread, color=COLOURS[0], alpha=0.2, linewidth=0
+                )
+                axes.plot(curve["alpha"], loss, color=COLOURS[0], zorder=3)
+            else:
+                axes.plot(curve["alpha"], loss, color="0.7", linewidth=0.7)
+        axes.plot(chosen["alpha"], scale * chosen["cv_loss"], "o", ms=7, mfc="none", mec=COLOURS[1], mew=1.3, zorder=4)
+        if second == "method":  # the grids with one parameter are geometric
+            axes.set_xscale("log")
+            plain_log_axis(axes.xaxis, (1,) if points["alpha"].max() > 25 * points["alpha"].min() else (1, 2, 5))
+        axes.set(title=results.labels[method], xlabel="alpha", ylabel="Error (%)" if scale == 100 else "Brier score")
+        axes.set_ylim(bottom=0)
+    return figure
+
+
+def panels(results: Results) -> Figure:
+    table, figure = results.at_final_k("panels"), new_figure(WIDTH, 3.8)
+    axes, sizes = figure.add_subplot(), sorted(table["max_genes"].unique())
+    for i, method in enumerate(results.methods):
+        curve = table[table["method"] == method]
+        places = np.arange(len(sizes)) + 0.06 * (i - (len(results.methods) - 1) / 2)
+        bars = 100 * np.abs(curve[["error_low", "error_high"]].to_numpy().T - curve["error"].to_numpy())
+        axes.errorbar(places, 100 * curve["error"], bars, elinewidth=0.5, **look(i))
+    axes.set_xticks(range(len(sizes)), [str(size) for size in sizes])
+    axes.set(xlabel="Most genes allowed", ylabel="Test error (%)", ylim=(0, None))
+    axes.grid(axis="y")
+    legend_above(figure, axes.containers, [results.labels[method] for method in results.methods])
+    return figure
+
+
+def permutations(results: Results) -> Figure:
+    null, tests = results.table("permutations"), results.table("permutation_test")
+    figure, panels = panel_grid(len(tests), 4, 1.95, 0.3)
+    for test, axes in zip(tests.itertuples(), panels):
+        axes.hist(100 * null.loc[null["method"] == test.method, "error"], 40, (0, 100), color="0.65")
+        axes.axvline(100 * test.error, color=COLOURS[1])
+        axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        axes.set(
+            title=f"{results.labels[test.method]}\np = {test.p:.3g}", xlabel="Test error (%)", ylabel="Permutations"
+        )
+    return figure

@@ -1,0 +1,143 @@
+"""The gene-selection heatmap: signs in the fit to all samples, beside how often the splits agree."""
+
+import math
+from collections import Counter
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from pandas import DataFrame
+
+from charshrink.arrays import Floats
+from charshrink.figures.style import COLOURS, WIDTH, legend_above, new_figure, short
+from charshrink.results import Results
+
+MAX_GENES = 200
+BLOCK_ROWS = 50  # longer lists continue in a block to the right, where there is room
+ROW, NUMBERED_PAIRS = 0.15, 3  # a row's height in inches; with more pairs than this, classes go by number
+SHADES = ListedColormap([COLOURS[0], "#F4F4F4", COLOURS[1], "0.25"])
+CHOSEN = 2  # the code for a gene that Mai uses, beside −1, 0 and 1
+
+
+class Selection(NamedTuple):
+    """A row per gene. `signs` has a column per pair, and one for Mai if it is shown; `frequencies` one per pair."""
+
+    names: list[str]
+    signs: Floats
+    frequencies: Floats | None
+    left_out: int
+
+
+def gene_selection(results: Results) -> Figure:
+    selection, classes = _selection(results), results.classes
+    numbered = math.comb(len(classes), 2) > NUMBERED_PAIRS
+    names = [str(j + 1) for j in range(len(classes))] if numbered else [short(name, 22) for name in classes]
+    pairs = [(" vs " if numbered else "\nvs ").join(pair) for pair in combinations(names, 2)]
+    if not selection.names:
+        figure = new_figure(0.7 * WIDTH, 1.2)
+        figure.text(0.5, 0.6, "The tuned models use no gene.", ha="center")
+        return figure
+    cell = 0.15 if len(pairs) > 15 else 0.24 if numbered else 0.3
+    widths = [cell * selection.signs.shape[1]] + [cell * len(pairs)] * (selection.frequencies is not None)
+    block_width = sum(widths) + 0.35 + 0.062 * max(map(len, selection.names))
+    rows = 25 if len(selection.names) <= 75 else BLOCK_ROWS
+    blocks = max(1, min(math.ceil(len(selection.names) / rows), int(13 / block_width)))
+    rows = math.ceil(len(selection.names) / blocks)
+    margin = 1.3 + 0.055 * (max(map(len, names)) + 4) + numbered * 0.12 * len(classes) / 2
+    figure = new_figure(max(blocks * block_width, 0.65 * WIDTH), rows * ROW * (1.5 if rows < 12 else 1) + margin)
+    grid = figure.subplots(1, blocks * len(widths), width_ratios=widths * blocks, squeeze=False).reshape(blocks, -1)
+    for block, axes in enumerate(grid):
+        part = slice(block * rows, (block + 1) * rows)
+        _draw_signs(axes[0], selection.signs[part], [*pairs, "Mai"], selection.names[part], rows)
+        if selection.frequencies is not None:
+            _draw_frequencies(axes[1], selection.frequencies[part], pairs, rows)
+    _explain(figure, results, selection, numbered)
+    return figure
+
+
+def _selection(results: Results) -> Selection:
+    genes, stability = results.table("genes"), results.at_final_k("stability")
+    lead, stability = genes[genes["method"] == results.lead], stability[stability["method"] == results.lead]
+    with_mai = results.lead != "mai" and "mai" in results.methods
+    shown = genes[genes["method"].isin([results.lead, "mai"])]
+    strength = shown["standardised"].abs().groupby(shown["probe"], sort=False).max()
+    order = DataFrame({"strength": strength}).assign(
+        lead=strength.index.isin(lead["probe"]), stable=stability.groupby("probe")["any_pair"].first()
+    )
+    probes = order.sort_values(["lead", "stable", "strength"], ascending=False).index[:MAX_GENES]
+    pairs = list(combinations(results.classes, 2))
+
+    def by_pair(table: DataFrame, value: str) -> Floats:
+        cells = dict(zip(zip(table["probe"], table["class_a"], table["class_b"]), table[value]))
+        return np.reshape([[cells.get((probe, *pair), 0.0) for pair in pairs] for probe in probes], (-1, len(pairs)))
+
+    signs = np.sign(by_pair(lead, "coefficient"))
+    if with_mai:
+        mai = by_pair(genes[genes["method"] == "mai"], "coefficient")
+        signs = np.column_stack([signs, np.sign(mai) if len(pairs) == 1 else CHOSEN * mai.any(axis=1)])
+    symbols = dict(zip(shown["probe"], shown["symbol"]))
+    uses = Counter(symbols[probe] for probe in probes)
+    names = [
+        short(symbols[probe] or probe, 20)
+        + (f" ({short(probe, 16)})" if symbols[probe] and uses[symbols[probe]] > 1 else "")
+        for probe in probes
+    ]
+    return Selection(
+        names, signs, by_pair(stability, "frequency") if len(stability) else None, len(order) - len(probes)
+    )
+
+
+def _cells(axes: Axes, values: Floats, columns: list[str], rows: int, title: str, **colours: Any) -> None:
+    sns.heatmap(values, cbar=False, linewidths=0.5, xticklabels=False, yticklabels=False, ax=axes, **colours)
+    axes.set_xticks(np.arange(values.shape[1]) + 0.5, columns[: values.shape[1]], rotation=90, fontsize=7)
+    axes.set_ylim(rows, 0)
+    axes.tick_params(length=0)
+    axes.set_title(title, fontsize=7)
+
+
+def _draw_signs(axes: Axes, signs: Floats, columns: list[str], names: list[str], rows: int) -> None:
+    _cells(axes, signs, columns, rows, "Sign", cmap=SHADES, vmin=-1.5, vmax=2.5)
+    axes.set_yticks(np.arange(len(names)) + 0.5, names, fontsize=7)
+    for code, marker in ((1, "+"), (-1, "_")):
+        row, column = np.nonzero(signs == code)
+        axes.plot(column + 0.5, row + 0.5, marker, color="white", markersize=4.5, markeredgewidth=0.9)
+    if signs.shape[1] == len(columns):
+        axes.axvline(len(columns) - 1, color="white", linewidth=4)
+
+
+def _draw_frequencies(axes: Axes, frequencies: Floats, columns: list[str], rows: int) -> None:
+    _cells(
+        axes,
+        frequencies,
+        columns,
+        rows,
+        "% of\nsplits" if len(columns) < 3 else "% of splits",
+        cmap="Greens",
+        vmin=0,
+        vmax=1,
+    )
+    if len(columns) <= 15:
+        for (row, column), share in np.ndenumerate(frequencies):
+            style: Any = {"ha": "center", "va": "center", "fontsize": 6, "color": "white" if share > 0.6 else "0.15"}
+            axes.text(column + 0.5, row + 0.55, f"{100 * share:.0f}", in_layout=False, **style)
+
+
+def _explain(figure: Figure, results: Results, selection: Selection, numbered: bool) -> None:
+    keys = {"+ speaks for the first class": SHADES(2), "− speaks for the second": SHADES(0)}
+    if (selection.signs == CHOSEN).any():
+        keys["used by Mai"] = SHADES(3)
+    if selection.frequencies is not None and selection.frequencies.shape[1] > 15:
+        keys |= {
+            f"chosen in {share:.0%} of splits": sns.color_palette("Greens", as_cmap=True)(share) for share in (0.5, 1.0)
+        }
+    if numbered:
+        keys |= {f"{j}: {short(name)}": (1, 1, 1, 0) for j, name in enumerate(results.classes, 1)}
+    title = f"{results.labels[results.lead]}, k = {results.k_label(results.k)}"
+    if selection.left_out:
+        title += f": the first {MAX_GENES} of {MAX_GENES + selection.left_out:,} genes"
+    legend_above(figure, [Patch(facecolor=colour) for colour in keys.values()], list(keys), title)

@@ -1,0 +1,91 @@
+"""The look that all figures share."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from charshrink.files import PathLike, atomic
+
+WIDTH = 7.2  # inches: two columns of a journal
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Markers repeat the distinction.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")
+MARKERS = "osD^vP*X"
+_SETTINGS = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.7,
+    "grid.color": "0.9",
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a $ in a user's label is a dollar sign
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    settings: Any = {**sns.axes_style("ticks"), "font.sans-serif": ["DejaVu Sans"], **_SETTINGS}
+    with mpl.rc_context(settings):
+        yield
+
+
+def look(index: int) -> dict[str, Any]:
+    """The colour and marker of a series."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure((width, height), layout="constrained")
+
+
+def panel_grid(count: int, columns: int, side: float, extra_height: float = 0.6) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` roughly square panels."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = new_figure(max(columns * side, 0.7 * WIDTH), rows * side + extra_height)
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def short(text: str, width: int = 28) -> str:
+    """A label on one line. A long one loses its middle, since names tend to differ at either end."""
+    text = " ".join(text.split())
+    return text if len(text) <= width else f"{text[: width // 2]}…{text[-(width // 2 - 1) :]}"
+
+
+def plain_log_axis(axis: Any, steps: Sequence[float] = (1.0,)) -> None:
+    """Ordinary numbers on a log axis."""
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def legend_above(figure: Figure, handles: Sequence[Any], labels: Sequence[str], title: str | None = None) -> None:
+    per_row = max(1, int(figure.get_figwidth() / (0.6 + 0.065 * max(map(len, labels)))))
+    per_row = math.ceil(len(labels) / math.ceil(len(labels) / per_row))
+    # Labels are set afterwards, because a legend leaves out those that start with an underscore.
+    legend = figure.legend(handles, ["-"] * len(labels), loc="outside upper center", ncols=per_row, title=title)
+    for text, label in zip(legend.get_texts(), labels):
+        text.set_text(label)
+
+
+def save(figure: Figure, png: PathLike, source: str) -> None:
+    """Write the figure as PNG and PDF, with a line that names its data."""
+    note = textwrap.fill(source, int(17 * figure.get_figwidth()))
+    figure.supxlabel(note, x=0.005, ha="left", fontsize=6.5, color="0.3")
+    with atomic(png) as partial:
+        figure.savefig(partial, format="png", dpi=min(200.0, 4500 / max(figure.get_size_inches())))
+    figure.set_layout_engine("none")  # the layout is settled, and working it out is half the cost
+    with atomic(Path(png).with_suffix(".pdf")) as partial:
+        figure.savefig(partial, format="pdf", metadata={"CreationDate": None})

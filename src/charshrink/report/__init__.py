@@ -1,0 +1,1 @@
+"""Tables and pictures in, one self-contained page out."""

@@ -1,0 +1,56 @@
+"""What the study's page and the simulation's share."""
+
+import base64
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+import charshrink
+from charshrink.files import PathLike, write_text
+
+LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib", "seaborn")
+
+
+def versions() -> dict[str, str]:
+    found = {"charshrink": charshrink.__version__, "Python": platform.python_version()}
+    for name in LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):  # a conda environment need not hold Snakemake
+            found[name] = metadata.version(name)
+    return found
+
+
+def embedded_figures(folder: Path, captions: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+    """Each figure's caption, its PNG as a data URI, and the width in pixels at which its text matches the page's."""
+    figures = {}
+    for name, caption in captions.items():
+        image = (folder / f"{name}.png").read_bytes()
+        uri, width = "data:image/png;base64," + base64.b64encode(image).decode(), int.from_bytes(image[16:20])
+        figures[name] = {"caption": caption, "uri": uri, "width": round(0.62 * width)}
+    return figures
+
+
+def percent(share: float, digits: int = 1) -> str:
+    return "–" if share != share else f"{100 * share:.{digits}f}"
+
+
+def number(value: float, style: str = ",.0f") -> str:
+    return "–" if value != value else format(value, style)
+
+
+def p_value(p: float) -> str:
+    return "< 0.001" if p < 0.001 else number(p, ".3f")
+
+
+def write_page(path: PathLike, template: str, settings: Mapping[str, Any], **content: Any) -> None:
+    """Render a template. Everything that it is given is escaped, so a user's text stays text."""
+    environment = Environment(loader=PackageLoader("charshrink.report"), autoescape=True, undefined=StrictUndefined)
+    environment.filters |= {"percent": percent, "number": number, "p_value": p_value}
+    config = yaml.safe_dump(dict(settings), sort_keys=False, allow_unicode=True, default_flow_style=None)
+    page = environment.get_template(template).render(settings=settings, config=config, versions=versions(), **content)
+    write_text(path, page)

@@ -1,0 +1,1 @@
+"""Splits, screening, tuning, scoring and comparisons."""

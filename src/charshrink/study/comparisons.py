@@ -1,0 +1,60 @@
+"""Inference over splits that share samples (Nadeau and Bengio 2003), and the permutation test."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from charshrink.arrays import Floats
+
+LEVEL = 0.05
+
+
+def corrected_interval(values: Floats, ratio: float) -> tuple[float, float, float, float]:
+    """The mean over splits, its 95% interval, and the p-value for a mean of zero. `ratio` is n_test / n_train.
+
+    The variance of the mean is (1/m + ratio)·s², not s²/m: more splits of the same samples do not make it vanish.
+    """
+    m, mean = len(values), float(np.mean(values))
+    if m < 2:
+        return mean, np.nan, np.nan, np.nan
+    error = np.sqrt((1 / m + ratio) * np.var(values, ddof=1))
+    half = stdtrit(m - 1, 1 - LEVEL / 2) * error
+    if error < 1e-12:  # the same in every split, which says nothing of the variance
+        return mean, mean, mean, 1.0 if abs(mean) < 1e-12 else np.nan
+    return mean, mean - half, mean + half, float(2 * stdtr(m - 1, -abs(mean) / error))
+
+
+def holm(p_values: Floats) -> Floats:
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def size_ratio(performance: pd.DataFrame) -> float:
+    return float(performance["n_test"].mean() / performance["n_train"].mean())
+
+
+def compare_methods(performance: pd.DataFrame) -> pd.DataFrame:
+    """Every pair of methods on the same splits, with Holm's adjustment over the pairs of one k."""
+    rows = []
+    for k, part in performance.groupby("k", sort=False):
+        errors = part.pivot(index="split", columns="method", values="error")
+        pairs = list(combinations(part["method"].unique(), 2))
+        tests = [corrected_interval((errors[a] - errors[b]).to_numpy(), size_ratio(part)) for a, b in pairs]
+        adjusted = holm(np.array([test[-1] for test in tests]))
+        rows += [(k, *pair, *test, p) for pair, test, p in zip(pairs, tests, adjusted)]
+    return pd.DataFrame(rows, columns=["k", "method_a", "method_b", "difference", "low", "high", "p", "p_holm"])
+
+
+def permutation_test(performance: pd.DataFrame, permuted: pd.DataFrame, splits: int) -> pd.DataFrame:
+    """Each method's mean error over the first `splits` splits, against the same with the labels permuted."""
+    rows = []
+    for (method, k), null in permuted.groupby(["method", "k"], sort=False):
+        same = (performance["method"] == method) & (performance["k"] == k) & (performance["split"] <= splits)
+        observed = performance.loc[same, "error"].mean()
+        p = (1 + (null["error"] <= observed + 1e-12).sum()) / (1 + len(null))
+        rows.append((method, k, observed, null["error"].mean(), len(null), p, null["converged"].all()))
+    return pd.DataFrame(rows, columns=["method", "k", "error", "null_error", "permutations", "p", "converged"])

@@ -1,0 +1,51 @@
+"""One method at one k on a batch of splits or permutations: the work of the study's long jobs."""
+
+from typing import Any
+
+import numpy as np
+
+from charshrink.data.dataset import Dataset
+from charshrink.estimators.rule import log_posterior
+from charshrink.study.methods import METHODS
+from charshrink.study.procedure import fit_panels
+from charshrink.study.protocol import Protocol
+from charshrink.study.scoring import choice_record, prediction_scores
+from charshrink.study.splits import draw_split, permuted_labels
+
+Record = dict[str, Any]
+
+
+def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> Record:
+    """The split's scores, its test predictions and, for a sparse model, which genes serve which pairs."""
+    X, y = dataset.values, dataset.labels
+    split = draw_split(y, dataset.groups, protocol, number)
+    fits = fit_panels(METHODS[method], X, y, split, k, protocol)
+    logs = [log_posterior(fit.scores(X, split.test)) for fit in fits]
+    scores = [prediction_scores(log, y[split.test]) | choice_record(f.choice, f.tuning) for f, log in zip(fits, logs)]
+    fit, rule = fits[-1], fits[-1].choice.rule
+    record = {
+        "key": {"method": method, "k": str(k), "split": number},
+        "scores": scores[-1] | {"screened": fit.screened, "n_train": len(split.train), "n_test": len(split.test)},
+        "panels": [{"max_genes": cap} | score for cap, score in zip(protocol.panels, scores)],
+        "test": split.test.tolist(),
+        "probabilities": np.exp(logs[-1]).tolist(),
+    }
+    if protocol.panels or not METHODS[method].dense:
+        signs = np.array(list(b"-0+"), np.uint8)[np.sign(rule.pairwise[:, rule.support]).astype(int) + 1]
+        record["genes"] = fit.features.columns[rule.support].tolist()
+        record["signs"] = [pair.tobytes().decode() for pair in signs]
+    return record
+
+
+def evaluate_permutation(
+    dataset: Dataset, method: str, k: int | str, number: int, splits: int, protocol: Protocol
+) -> Record:
+    """The mean test error of the whole procedure, screening included, after permutation `number` of the labels."""
+    X, y = dataset.values, permuted_labels(dataset.labels, dataset.groups, protocol.seed, number)
+    protocol, errors, converged = protocol._replace(panels=protocol.panels[-1:]), [], True
+    for index in range(1, splits + 1):
+        split = draw_split(y, dataset.groups, protocol, index)
+        fit = fit_panels(METHODS[method], X, y, split, k, protocol)[-1]
+        errors.append((fit.scores(X, split.test).argmax(axis=1) != y[split.test]).mean())
+        converged &= not fit.tuning.unconverged
+    return {"method": method, "k": str(k), "permutation": number, "error": np.mean(errors), "converged": converged}

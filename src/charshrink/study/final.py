@@ -1,0 +1,65 @@
+"""The fit to all samples: the saved model, its genes, its tuning curve and its discriminant axes."""
+
+from typing import Any
+
+import numpy as np
+
+from charshrink.arrays import Floats, Ints
+from charshrink.data.dataset import Dataset
+from charshrink.model import Model
+from charshrink.solvers.moments import class_moments
+from charshrink.study.methods import METHODS
+from charshrink.study.procedure import fit_panels
+from charshrink.study.protocol import Protocol
+from charshrink.study.scoring import choice_record
+from charshrink.study.splits import draw_split
+
+
+def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Protocol) -> tuple[Model, dict[str, Any]]:
+    """The model, and a record of its tuning and of the samples' coordinates."""
+    X, y, protocol = dataset.values, dataset.labels, protocol._replace(panels=protocol.panels[-1:])
+    split = draw_split(y, dataset.groups, protocol, 0)
+    fit = fit_panels(METHODS[method], X, y, split, k, protocol)[-1]
+    rule, tuning = fit.choice.rule, fit.tuning
+    used, genes = rule.support, fit.features.columns[rule.support]
+    model = Model(
+        method=method,
+        classes=dataset.classes,
+        transform={"name": dataset.transform["name"], "floor": dataset.transform["floor"]},
+        genes=[dataset.features[i] for i in genes],
+        symbols=[dataset.symbols[i] for i in genes],
+        imputation=fit.features.means[used],
+        spread=fit.features.of(X, split.train)[:, used].std(axis=0),
+        coef=rule.coef[:, used],
+        intercept=rule.intercept + rule.coef[:, ~used] @ fit.features.means[~used],
+        training={
+            "title": dataset.title,
+            "synthetic": dataset.synthetic,
+            "sha256": dataset.checksum,
+            "samples": len(y),
+            "features": len(dataset.features),
+            "k": str(k),
+            "seed": protocol.seed,
+            **choice_record(fit.choice, tuning),
+        },
+    )
+    curve = [
+        {"method": method, **setting, "loss": METHODS[method].loss, "cv_loss": loss, "cv_se": se, "chosen": chosen}
+        for setting, loss, se, chosen in zip(
+            tuning.grid, tuning.loss, tuning.standard_error, (i == fit.choice.position for i in range(len(tuning.grid)))
+        )
+    ]
+    return model, {"method": method, "curve": curve, "axes": discriminant_axes(fit.scores(X, split.train), y).tolist()}
+
+
+def discriminant_axes(scores: Floats, y: Ints) -> Floats:
+    """The samples on Fisher's first two axes within the rule's scores, in units of the spread within classes."""
+    contrasts = scores - scores.mean(axis=1, keepdims=True)
+    left, singular, _ = np.linalg.svd(contrasts - contrasts.mean(axis=0), full_matrices=False)
+    white, axes = left[:, singular > 1e-9 * np.abs(scores).max() * len(y)], np.zeros((len(y), 2))
+    if white.size:
+        E = class_moments(white, y).E
+        within, vectors = np.linalg.eigh(E.T @ E)
+        found = (white @ vectors / np.sqrt(np.maximum(within, 1e-6 / len(y))))[:, :2]
+        axes[:, : found.shape[1]] = found * np.where(found[y == 0].mean(axis=0) > 0, -1, 1)
+    return axes

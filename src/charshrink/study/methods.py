@@ -1,0 +1,84 @@
+"""The classifiers that a study can compare. Nothing heavy is imported until one is built."""
+
+from importlib import import_module
+from typing import Any, Literal, NamedTuple
+
+from charshrink.fingerprint import fingerprint
+
+MAX_SQUARE = 3000  # the largest k for a method that holds p×p matrices
+
+
+class Method(NamedTuple):
+    """`estimator` is a class in `module`, built with `parameters` and tuned by `loss`.
+
+    With `rescreen` its folds always screen for themselves. A `dense` method uses every gene that it is given, and a
+    `square` one needs p×p matrices. `batch` is the default number of splits to a job, and `description` goes into the
+    Methods paragraph.
+    """
+
+    label: str
+    module: str
+    estimator: str
+    parameters: tuple[tuple[str, Any], ...] = ()
+    loss: Literal["error", "brier"] = "error"
+    rescreen: bool = False
+    dense: bool = False
+    square: bool = False
+    batch: int = 100
+    description: str = ""
+
+    def build(self) -> Any:
+        return getattr(import_module(f"charshrink.estimators.{self.module}"), self.estimator)(**dict(self.parameters))
+
+    def version(self, *modules: str) -> str:
+        """A text that changes when this method's code or that of `modules` does, but not with any other method."""
+        code = fingerprint(f"estimators.{self.module}", *modules, skip={"study.methods"})
+        return f"{code} {self.estimator} {self.parameters} {self.loss} {self.rescreen} {self.dense}"
+
+
+METHODS = {
+    "characteristic": Method(
+        "Characteristic",
+        "characteristic",
+        "CharacteristicLDA",
+        batch=50,
+        description="linear discriminant analysis with characteristic shrinkage (Molstad and Rothman, 2018)",
+    ),
+    "characteristic_ridge": Method(
+        "Characteristic + ridge",
+        "characteristic",
+        "CharacteristicLDA",
+        parameters=(("ridge", 1.0), ("refit", "shrunken"), ("standardize", True)),
+        loss="brier",
+        rescreen=True,
+        batch=50,
+        description="characteristic shrinkage on standardised genes with a ridge of 1 and a refit",
+    ),
+    "glasso": Method(
+        "Glasso",
+        "glasso",
+        "GraphicalLassoLDA",
+        dense=True,
+        square=True,
+        batch=50,
+        description="discriminant analysis with the graphical lasso (Friedman et al., 2008)",
+    ),
+    "guo": Method("Guo", "guo", "FusedCentroidLDA", description="naive Bayes with class fusion (after Guo, 2010)"),
+    "mai": Method(
+        "Mai", "mai", "MulticlassSparseLDA", description="multiclass sparse discriminant analysis (Mai et al., 2018)"
+    ),
+    "witten": Method(
+        "Witten",
+        "witten",
+        "PenalizedFisherLDA",
+        description="the penalised Fisher discriminant (Witten and Tibshirani, 2011)",
+    ),
+    "ledoit_wolf": Method(
+        "Ledoit–Wolf",
+        "ledoit_wolf",
+        "LedoitWolfLDA",
+        dense=True,
+        description="discriminant analysis with a shrunken covariance matrix (after Ledoit and Wolf, 2004)",
+    ),
+}
+LABELS = {name: method.label for name, method in METHODS.items()} | {"bayes": "Bayes rule"}

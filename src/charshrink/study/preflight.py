@@ -1,0 +1,51 @@
+"""The checks that a data set must pass before any long job starts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from charshrink.data.dataset import Dataset
+from charshrink.data.labels import MIN_CLASS
+from charshrink.errors import InputError, listed
+from charshrink.files import PathLike
+from charshrink.solvers.anova import f_statistics
+from charshrink.study.protocol import ALL, DATASET_KEYS, Protocol
+from charshrink.study.screening import screen
+from charshrink.study.splits import draw_split
+
+
+def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds: int) -> None:
+    """Refuse what cannot be studied under its config entry, and note what will be handled."""
+    protocol = Protocol(folds=folds, **{key: entry[key] for key in DATASET_KEYS})
+    y, rows = dataset.labels, np.arange(len(dataset.labels))
+    sizes = {name: len(np.unique(dataset.groups[y == j])) for j, name in enumerate(dataset.classes)}
+    if small := [name for name, size in sizes.items() if size < MIN_CLASS]:
+        raise InputError(
+            path,
+            f"these classes have fewer than {MIN_CLASS} subjects, too few to train, tune and test on: {listed(small)}",
+            "Merge them with others or leave them out, with `classes`",
+        )
+    try:
+        train = draw_split(y, dataset.groups, protocol, 1).train
+        screen(dataset.values, y, train, ALL, protocol.max_missing)
+    except InputError as error:
+        raise InputError(path, error.cause, error.cure) from None
+    if small := [name for name, size in sizes.items() if size * len(train) / len(y) < protocol.folds]:
+        dataset.notes.append(
+            f"Some folds hold no sample of {listed(small)}. Every fold learns from every class, but the error rates "
+            "of classes this small are rough."
+        )
+    statistics, missing = f_statistics(dataset.values, y, rows)
+    sparse = missing > protocol.max_missing + 1e-12
+    for dropped, why in (
+        (sparse, f"are missing in more than {protocol.max_missing:.0%} of the samples"),
+        (np.isnan(statistics) & ~sparse, "are constant"),
+    ):
+        if dropped.any():
+            names = listed([dataset.features[i] for i in np.flatnonzero(dropped)], 5)
+            dataset.notes.append(f"{dropped.sum():,} feature(s) {why}: {names}. Each training set drops its own such.")
+    if imputed := round(missing[~sparse].sum() * len(y)):
+        dataset.notes.append(
+            f"{imputed:,} missing values in the other features are imputed by the training set's mean."
+        )

@@ -1,0 +1,65 @@
+"""The whole procedure on one training set: screen, impute, tune and refit. It never looks at any other row."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from charshrink.arrays import Floats, Ints
+from charshrink.estimators.tuning import Choice, Fold, Tuning
+from charshrink.study.methods import Method
+from charshrink.study.protocol import Protocol
+from charshrink.study.screening import Features, learn_features, screen
+from charshrink.study.splits import Split
+
+
+class Fit(NamedTuple):
+    """A tuned rule on `features`. `screened` is how many features passed the screen."""
+
+    features: Features
+    choice: Choice
+    tuning: Tuning
+    screened: int
+
+    def scores(self, X: Floats, rows: Ints) -> Floats:
+        return self.choice.rule.scores(self.features.of(X, rows))
+
+
+def fit_panels(method: Method, X: Floats, y: Ints, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:
+    """A fit for each cap in `protocol.panels`, or one with no cap. The last is the method's result.
+
+    Where no penalty gives few enough genes, the method is tuned again on those with the most weight in its sparsest
+    model. That is always so for a dense method.
+    """
+    columns = screen(X, y, split.train, k, protocol.max_missing)
+    rescreen = protocol.screen_in_folds or method.rescreen
+    features, tuning = _tune(method, X, y, split, columns, protocol, k if rescreen else None)
+    fits = []
+    caps: tuple[int | None, ...] = protocol.panels or (None,)
+    for cap in caps:
+        used, capped = features, tuning
+        choice = tuning.choose(protocol.one_se, cap)
+        if choice is None:
+            weights = np.ptp(tuning.sparsest().coef, axis=0) * features.of(X, split.train).std(axis=0)
+            strongest = np.sort(columns[np.argsort(-weights, kind="stable")[:cap]])
+            used, capped = _tune(method, X, y, split, strongest, protocol, None)
+            choice = capped.choose(protocol.one_se)
+            capped.fits, capped.unconverged = capped.fits + tuning.fits, capped.unconverged + tuning.unconverged
+        assert choice is not None  # the most penalised setting always has a solution
+        fits.append(Fit(used, choice, capped, len(columns)))
+    return fits
+
+
+def _tune(
+    method: Method, X: Floats, y: Ints, split: Split, columns: Ints, protocol: Protocol, k: int | str | None
+) -> tuple[Features, Tuning]:
+    """Tune on `columns`; or, if k is given, on the k that each fold screens for itself."""
+
+    def folds() -> Iterator[Fold]:
+        for number in range(protocol.folds):
+            train, held = split.train[split.fold != number], split.train[split.fold == number]
+            own = learn_features(X, train, columns if k is None else screen(X, y, train, k, protocol.max_missing))
+            yield Fold(own.of(X, train), y[train], own.of(X, held), y[held])
+
+    features = learn_features(X, split.train, columns)
+    return features, Tuning(method.build(), features.of(X, split.train), y[split.train], folds(), method.loss)

@@ -1,0 +1,39 @@
+"""How good a rule's predictions are, and what tuning chose."""
+
+from typing import Any
+
+import numpy as np
+
+from charshrink.arrays import Bools, Floats, Ints
+from charshrink.estimators.tuning import Choice, Tuning
+
+
+def auc(scores: Floats, positive: Bools) -> float:
+    """The chance that a positive sample outscores a negative one, with ties counting half."""
+    negatives = np.sort(scores[~positive])
+    below = negatives.searchsorted(scores[positive], "left") + negatives.searchsorted(scores[positive], "right")
+    return float(below.sum() / (2 * len(negatives) * positive.sum()))
+
+
+def prediction_scores(log_probabilities: Floats, y: Ints) -> dict[str, float]:
+    """The error; and the error and one-against-the-rest AUC averaged over the classes that are present."""
+    wrong, present = log_probabilities.argmax(axis=1) != y, np.unique(y)
+    areas = [auc(log_probabilities[:, j], y == j) for j in present] if len(present) > 1 else [np.nan]
+    return {
+        "error": float(wrong.mean()),
+        "balanced_error": float(np.mean([wrong[y == j].mean() for j in present])),
+        "auc": float(np.mean(areas)),
+    }
+
+
+def choice_record(choice: Choice, tuning: Tuning) -> dict[str, Any]:
+    """`converged` covers every fit that tuning made, not only the chosen one."""
+    return {
+        "model_size": choice.rule.size,
+        "genes": int(choice.rule.support.sum()),
+        **choice.setting,
+        "converged": not tuning.unconverged,
+        "fits": tuning.fits,
+        "unconverged_fits": tuning.unconverged,
+        "grid_end": choice.edge,
+    }
