@@ -15,7 +15,9 @@ _IMPORT = re.compile(r"^\s*from charshrink\.([\w.]+) import", re.MULTILINE)
 
 @cache
 def _source(module: str) -> str:
-    return _ROOT.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    """A module's text, with that of the page templates in its folder."""
+    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return "".join(part.read_text(encoding="utf-8") for part in (path, *sorted(path.parent.glob("templates/*"))))
 
 
 def imported_by(*modules: str, skip: Collection[str] = ()) -> set[str]:

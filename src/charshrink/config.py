@@ -1,0 +1,133 @@
+"""Checking the workflow's configuration, and what follows from it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from charshrink.data.sources import DEMO, accession, cached_name, is_remote
+from charshrink.errors import InputError, listed
+from charshrink.files import PathLike
+from charshrink.study.methods import MAX_SQUARE, METHODS
+from charshrink.study.protocol import ALL, DATASET_KEYS
+
+Config = Mapping[str, Any]
+FILE_KEYS = ("source", "sample_sheet", "annotation")
+RESERVED = ("simulation", "logs", "compiled", "report.html", "snakemake-report.html")
+PANEL_LADDER = (2, 5, 10, 15, 20, 30, 50, 100, 200)
+
+
+def validate(config: Config, schema_path: PathLike, where: str = "config") -> dict[str, Any]:
+    """The configuration with its defaults filled in. `where` names it in errors."""
+    schema = yaml.safe_load(Path(schema_path).read_text(encoding="utf-8"))
+    settings = _completed(config, schema)
+    errors = sorted(
+        Draft202012Validator(schema).iter_errors(settings), key=lambda e: e.validator != "additionalProperties"
+    )
+    if errors:
+        raise InputError(where, *_explain(errors[0]))
+    for cause, cure in _conflicts(settings):
+        raise InputError(where, cause, cure)
+    settings.setdefault("final_k", max((k for k in settings["k"] if k != ALL), default=ALL))
+    settings["permutation_splits"] = min(settings["permutation_splits"], settings["splits"])
+    return settings
+
+
+def _completed(value: Any, schema: Config) -> Any:
+    """`value` with defaults, and with the type that its schema asks for where the meaning is plain.
+
+    A lone item stands for a list of one, the label 1 for "1", and "5" from the command line for 5.
+    """
+    types = [schema["type"]] if isinstance(schema.get("type"), str) else schema.get("type", [])
+    if "object" in types and isinstance(value, Mapping):
+        known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
+        defaults = {key: part["default"] for key, part in known.items() if "default" in part}
+        given = {str(key): item for key, item in value.items() if item is not None or key not in known}
+        return {key: _completed(item, known.get(key, others)) for key, item in (given | defaults | given).items()}
+    if "array" in types:
+        return [_completed(item, schema["items"]) for item in (value if isinstance(value, list | tuple) else [value])]
+    if isinstance(value, str) and {"integer", "number"} & set(types) and re.fullmatch(r"\d*\.?\d+", value):
+        value = float(value)
+    if isinstance(value, str) and "boolean" in types:
+        return {"true": True, "false": False}.get(value.lower(), value)
+    if isinstance(value, float) and value.is_integer() and types != ["string"]:
+        return int(value)
+    return str(value) if types == ["string"] and type(value) in (int, float) else value
+
+
+def _explain(error: Any) -> tuple[str, str]:
+    assert isinstance(error, ValidationError) and isinstance(error.schema, Mapping)
+    place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error.absolute_path).lstrip(".")
+    if error.validator == "additionalProperties" and isinstance(error.instance, Mapping):
+        known = list(error.schema["properties"])
+        unknown = next(key for key in error.instance if key not in known)
+        close = get_close_matches(unknown, known, 1)
+        cure = f"Use {close[0]!r} if that is what you meant" if close else f"The keys there are {listed(known, 40)}"
+        return f"unknown key {unknown!r}" + (f" in `{place}`" if place else ""), cure
+    cure = error.schema.get("cure", "Correct it; docs/configuration.md describes every key")
+    return (f"`{place}`: " if place else "") + error.message, cure
+
+
+def _conflicts(settings: Config) -> Iterator[tuple[str, str]]:
+    """Causes and cures of what the schema cannot see."""
+    for method in settings["methods"]:
+        if method not in METHODS:
+            yield f"unknown method {method!r}", f"Choose from {listed(METHODS, 40)}"
+        elif METHODS[method].square and (large := [k for k in settings["k"] if k != ALL and k > MAX_SQUARE]):
+            cause = f"k = {large[0]} is too large for the p×p matrices of {method}, whose limit is {MAX_SQUARE}"
+            yield cause, f'Lower `k`, use "all" (which leaves {method} out), or remove {method} from `methods`'
+    if not runs(settings):
+        yield 'every method needs p×p matrices, so none can run at k = "all"', "Add a number to `k`, or another method"
+    if settings.get("final_k", settings["k"][0]) not in settings["k"]:
+        yield f"`final_k` is {settings['final_k']!r}, which is not in `k`", f"Choose one of {settings['k']}"
+    taken = set(RESERVED)
+    for entry in settings["datasets"]:
+        if entry["name"].casefold() in taken:
+            yield f"the data set name {entry['name']!r} is used twice, or by the workflow itself", "Choose another"
+        taken.add(entry["name"].casefold())
+        if (accession(entry["source"]) or "").startswith("GPL"):
+            yield f"{entry['source']} is a platform, which holds no samples", "Give a GDS or GSE accession as `source`"
+        for path in local_files(entry):
+            if not Path(path).is_file():
+                yield f"there is no file {path!r}", f"Give its path from {Path.cwd()}, or a GEO accession or URL"
+
+
+def local_files(entry: Config) -> list[str]:
+    return [entry[key] for key in FILE_KEYS if key in entry and entry[key] != DEMO and not is_remote(entry[key])]
+
+
+def downloads(settings: Config) -> dict[str, list[str | None]]:
+    """The source and platform of each file to download, by its name in the cache."""
+    return {
+        cached_name(entry[key], entry.get("platform")): [accession(entry[key]) or entry[key], entry.get("platform")]
+        for entry in settings["datasets"]
+        for key in FILE_KEYS
+        if key in entry and is_remote(entry[key])
+    }
+
+
+def runs(settings: Config) -> list[tuple[str, str]]:
+    """Each method with each k that it can take."""
+    return [(m, str(k)) for m in settings["methods"] for k in settings["k"] if not (k == ALL and METHODS[m].square)]
+
+
+def final_runs(settings: Config) -> dict[str, str]:
+    """The k of the fit to all samples, for each method that can take it."""
+    return {method: k for method, k in runs(settings) if k == str(settings["final_k"])}
+
+
+def omissions(settings: Config) -> list[str]:
+    left_out = [method for method in settings["methods"] if ALL in settings["k"] and METHODS[method].square]
+    return [f"{METHODS[method].label} needs p×p matrices, so it is left out for k = all." for method in left_out]
+
+
+def protocol(settings: Config, entry: Config) -> dict[str, Any]:
+    """The fields of a data set's `Protocol`. A single `max_genes` brings the usual smaller sizes with it."""
+    caps = sorted(settings["max_genes"])
+    panels = [*(size for size in PANEL_LADDER if size < caps[0]), *caps] if len(caps) == 1 else caps
+    shared = {key: settings[key] for key in ("seed", "folds", "screen_in_folds", "one_se")}
+    return shared | {key: entry[key] for key in DATASET_KEYS} | {"panels": tuple(panels)}

@@ -1,0 +1,48 @@
+rule figures:
+    """Draw a data set's figures from its tables."""
+    input:
+        **{table: f"results/{{name}}/{table}.tsv" for table in TABLES},
+        about=rules.tables.output.about,
+    output:
+        expand("results/{{name}}/figures/{figure}.pdf", figure=FIGURES),
+        **reported("results/{name}/figures", FIGURES, ".png", "{name}"),
+    params:
+        labels=LABELS,
+        final_k=FINAL_K,
+        code=fingerprint("figures.study", "results"),
+    log:
+        "results/{name}/logs/figures.log",
+    benchmark:
+        "results/{name}/logs/figures.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=allowance(1200, per_mb=10),
+        runtime=allowance(10, per_mb=0.02),
+    script:
+        "../scripts/figures.py"
+
+
+rule report_page:
+    """Write the one-file report on all data sets."""
+    input:
+        about=expand(rules.tables.output.about, name=DATASETS),
+        tables=expand("results/{name}/{table}.tsv", name=DATASETS, table=TABLES),
+        figures=expand("results/{name}/figures/{figure}.png", name=DATASETS, figure=FIGURES),
+    output:
+        "results/report.html",
+    params:
+        settings=SETTINGS,
+        captions=captions(FIGURES),
+        code=fingerprint("report.study"),
+    log:
+        "results/logs/report_page.log",
+    benchmark:
+        "results/logs/report_page.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=allowance(800, per_mb=10),
+        runtime=allowance(5, per_mb=0.01),
+    script:
+        "../scripts/report_page.py"

@@ -1,0 +1,41 @@
+"""Memory (MB) and run time (minutes) for each rule. docs/clusters.md has the measurements behind them."""
+
+from charshrink.study.batches import numbers_in
+
+
+def allowance(fixed, per_mb=0.0):
+    """A resource that grows with the size of the input, and doubles on each retry."""
+
+    def amount(wildcards, input, attempt):
+        megabytes = sum(Path(path).stat().st_size for path in input) / 1e6 if per_mb else 0
+        return round((fixed + per_mb * megabytes) * 2 ** (attempt - 1))
+
+    return amount
+
+
+def fit_size(wildcards):
+    """k/300 for a method whose memory grows as k² and time as k³, else 1; and whether the screen is skipped."""
+    k = wildcards.get("k") or FINAL_K[wildcards.method]
+    return max(1, int(k) / 300) if METHODS[wildcards.method].square else 1, k == "all"
+
+
+def fit_memory(wildcards, input, attempt):
+    side, whole_genome = fit_size(wildcards)
+    return allowance(800 + 25 * side**2, 25 if whole_genome else 4)(wildcards, input, attempt)
+
+
+def fit_minutes(repeats=1):
+    """For a job that runs the whole procedure `repeats` times for each number in its batch."""
+
+    def amount(wildcards, input, attempt):
+        side, whole_genome = fit_size(wildcards)
+        count = repeats * len(numbers_in(wildcards.get("batch", "1-1")))
+        per_mb = count * (0.02 if whole_genome else 0.002)
+        return allowance(5 + 0.2 * count * side**3, per_mb)(wildcards, input, attempt)
+
+    return amount
+
+
+def simulation_minutes(wildcards, input, attempt):
+    each = 0.2 * max(1, int(wildcards.classes) / 10) ** 3
+    return allowance(5 + each * len(numbers_in(wildcards.batch)))(wildcards, input, attempt)

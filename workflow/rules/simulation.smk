@@ -1,0 +1,68 @@
+rule simulate:
+    """Run a batch of replications of one of the paper's models."""
+    input:
+        ancient(expand("results/compiled/{method}", method=SIMULATED)),
+    output:
+        "results/simulation/work/{model}/{classes}/{batch}.json",
+    log:
+        "results/simulation/logs/{model}/{classes}/{batch}.log",
+    benchmark:
+        "results/simulation/logs/{model}/{classes}/{batch}.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=allowance(1000),
+        runtime=simulation_minutes,
+    params:
+        seed=SETTINGS["seed"],
+        code=[METHODS[method].version("study.simulation") for method in SIMULATED],
+    script:
+        "../scripts/simulate.py"
+
+
+rule simulation_tables:
+    """Gather the replications."""
+    input:
+        simulation_batches,
+    output:
+        **reported("results/simulation", ["performance", "summary"], ".tsv", "Simulation (synthetic)"),
+    log:
+        "results/simulation/logs/tables.log",
+    benchmark:
+        "results/simulation/logs/tables.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=allowance(600, per_mb=15),
+        runtime=allowance(5),
+    params:
+        design=SETTINGS["simulation"],
+        code=fingerprint("study.simulation_tables", "tsv"),
+    script:
+        "../scripts/simulation_tables.py"
+
+
+rule simulation_report:
+    """Draw the simulation study and write its report."""
+    input:
+        rules.simulation_tables.output.summary,
+    output:
+        expand("results/simulation/figures/{figure}.pdf", figure=SIMULATION_FIGURES),
+        **reported("results/simulation/figures", SIMULATION_FIGURES, ".png", "Simulation (synthetic)"),
+        page="results/simulation/report.html",
+    log:
+        "results/simulation/logs/report.log",
+    benchmark:
+        "results/simulation/logs/report.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=allowance(800),
+        runtime=allowance(5),
+    params:
+        labels=LABELS,
+        settings={key: SETTINGS[key] for key in ("seed", "simulation")},
+        captions=captions(SIMULATION_FIGURES),
+        code=fingerprint("figures.simulation", "report.simulation", "tsv"),
+    script:
+        "../scripts/simulation_report.py"

@@ -1,0 +1,121 @@
+rule compile:
+    """Compile a method's kernels once, so that its jobs only load them."""
+    output:
+        "results/compiled/{method}",
+    params:
+        code=method_version("study.warmup"),
+    log:
+        "results/logs/compile/{method}.log",
+    benchmark:
+        "results/logs/compile/{method}.benchmark.txt"
+    conda:
+        ENV
+    priority: 1
+    resources:
+        mem_mb=allowance(1000),
+        runtime=allowance(10),
+    script:
+        "../scripts/compile.py"
+
+
+rule splits:
+    """Screen, tune, refit and test one method at one k, on a batch of splits."""
+    input:
+        dataset=rules.prepare.output[0],
+        compiled=ancient("results/compiled/{method}"),
+    output:
+        "results/{name}/work/splits/{method}/{k}/{batch}.json",
+    params:
+        protocol=protocol,
+        code=method_version("study.evaluate"),
+    log:
+        "results/{name}/logs/splits/{method}/{k}/{batch}.log",
+    benchmark:
+        "results/{name}/logs/splits/{method}/{k}/{batch}.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=fit_memory,
+        runtime=fit_minutes(),
+    script:
+        "../scripts/splits.py"
+
+
+rule permutations:
+    """The same with the labels permuted."""
+    input:
+        dataset=rules.prepare.output[0],
+        compiled=ancient("results/compiled/{method}"),
+    output:
+        "results/{name}/work/permutations/{method}/{k}/{batch}.json",
+    params:
+        protocol=protocol,
+        splits=SETTINGS["permutation_splits"],
+        code=method_version("study.evaluate"),
+    log:
+        "results/{name}/logs/permutations/{method}/{k}/{batch}.log",
+    benchmark:
+        "results/{name}/logs/permutations/{method}/{k}/{batch}.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=fit_memory,
+        runtime=fit_minutes(SETTINGS["permutation_splits"]),
+    script:
+        "../scripts/permutations.py"
+
+
+rule final_fit:
+    """Tune and fit one method on all samples."""
+    input:
+        dataset=rules.prepare.output[0],
+        compiled=ancient("results/compiled/{method}"),
+    output:
+        model="results/{name}/models/{method}.json",
+        record="results/{name}/work/final/{method}.json",
+    params:
+        k=lambda wildcards: FINAL_K[wildcards.method],
+        protocol=protocol,
+        code=method_version("study.final"),
+    log:
+        "results/{name}/logs/final_fit/{method}.log",
+    benchmark:
+        "results/{name}/logs/final_fit/{method}.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=fit_memory,
+        runtime=fit_minutes(),
+    script:
+        "../scripts/final_fit.py"
+
+
+rule tables:
+    """Gather the batches into the result tables."""
+    input:
+        dataset=rules.prepare.output[0],
+        splits=split_batches,
+        permutations=permutation_batches,
+        models=expand(rules.final_fit.output.model, method=FINAL_K, allow_missing=True),
+        finals=expand(rules.final_fit.output.record, method=FINAL_K, allow_missing=True),
+    output:
+        **reported("results/{name}", TABLES, ".tsv", "{name}"),
+        workbook="results/{name}/tables.xlsx",
+        about="results/{name}/dataset.json",
+    params:
+        order=RUNS,
+        splits=SETTINGS["splits"],
+        permutations=SETTINGS["permutations"],
+        permutation_splits=SETTINGS["permutation_splits"],
+        code=fingerprint("study.tables", "study.overview", "tsv"),
+    log:
+        "results/{name}/logs/tables.log",
+    benchmark:
+        "results/{name}/logs/tables.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=allowance(1000, per_mb=15),
+        runtime=allowance(10, per_mb=0.05),
+    script:
+        "../scripts/tables.py"

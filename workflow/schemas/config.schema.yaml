@@ -1,0 +1,94 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The workflow's configuration and its defaults. docs/configuration.md explains each key.
+type: object
+additionalProperties: false
+required: [datasets]
+properties:
+  datasets:
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [name, source]
+      properties:
+        name:
+          type: string
+          pattern: '^\w[\w.+-]*\Z'
+          maxLength: 80
+          cure: It becomes a folder's name, so use letters, digits, '_', '.', '+' and '-'
+        source: &text { type: string, minLength: 1, cure: Put it in quotes }
+        label: *text
+        group: *text
+        sample_sheet: *text
+        annotation: *text
+        id_column: *text
+        worksheet: *text
+        encoding: *text
+        layer: *text
+        platform: { type: string, pattern: '^[Gg][Pp][Ll][0-9]+\Z', cure: Give an accession such as GPL96 }
+        samples_in: { enum: [rows, columns] }
+        decimal: { enum: [".", ","] }
+        duplicates: { enum: [mean, sum] }
+        ignore: { type: array, items: *text }
+        classes:
+          type: [object, array]
+          items: *text
+          minItems: 2
+          minProperties: 2
+          additionalProperties: { type: array, items: *text, minItems: 1 }
+          cure: List two or more labels, or map each class to its labels
+        transform: { enum: [auto, log2, logcpm, none], default: auto }
+        floor: { type: number, exclusiveMinimum: 0, default: 1 }
+        force_transform: { type: boolean, default: false }
+        max_missing: { type: number, minimum: 0, maximum: 1, default: 0.2 }
+        test_size:
+          type: number
+          exclusiveMinimum: 0
+          anyOf: [{ exclusiveMaximum: 1 }, { type: integer }]
+          default: 0.2
+          cure: Give a number of samples, or a fraction between 0 and 1
+        stratify: { type: boolean, default: true }
+  splits: { type: integer, minimum: 1, default: 100 }
+  seed: { type: integer, minimum: 0, default: 1 }
+  k:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      type: [integer, string]
+      anyOf: [{ type: integer, minimum: 1 }, { const: all }]
+      cure: Give a positive whole number, or "all"
+    default: [100, 200, 300]
+  final_k: { type: [integer, string] }
+  folds: { type: integer, minimum: 2, default: 5 }
+  methods:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: *text
+    default: [characteristic, characteristic_ridge, glasso, guo, mai, witten, ledoit_wolf]
+  max_genes: { type: array, uniqueItems: true, items: { type: integer, minimum: 1 }, default: [] }
+  one_se: { type: boolean, default: false }
+  screen_in_folds: { type: boolean, default: false }
+  permutations: { type: integer, minimum: 0, default: 0 }
+  permutation_splits: { type: integer, minimum: 1, default: 5 }
+  batch_size: { type: integer, minimum: 1 }
+  geo_url:
+    type: string
+    pattern: "^https?://"
+    default: https://ftp.ncbi.nlm.nih.gov/geo
+    cure: Give an address that starts with https:// or http://
+  simulation:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      models: { type: array, minItems: 1, uniqueItems: true, items: { type: integer, enum: [1, 2] }, default: [1, 2] }
+      classes:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: { type: integer, minimum: 2, maximum: 30 }
+        default: [3, 4, 5, 6, 7, 8, 9, 10]
+      replications: { type: integer, minimum: 1, default: 100 }

@@ -1,0 +1,7 @@
+from charshrink.files import write_text
+from charshrink.jobs import job
+from charshrink.study.warmup import warm_up
+
+with job(snakemake.log[0]):
+    warm_up(snakemake.wildcards.method)
+    write_text(snakemake.output[0], snakemake.params.code)

@@ -1,0 +1,6 @@
+from charshrink.data.download import download
+from charshrink.jobs import job
+
+with job(snakemake.log[0]):
+    source, platform = snakemake.params.request
+    download(source, snakemake.output[0], snakemake.params.mirror.url, platform)

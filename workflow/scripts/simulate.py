@@ -1,0 +1,11 @@
+from charshrink.files import write_json
+from charshrink.jobs import job, progress
+from charshrink.study.batches import numbers_in
+from charshrink.study.simulation import replicate
+
+with job(snakemake.log[0]):
+    w = snakemake.wildcards
+    numbers = progress(numbers_in(w.batch), f"Model {w.model}, {w.classes} classes, replications {w.batch}")
+    write_json(
+        snakemake.output[0], [replicate(int(w.model), int(w.classes), n, snakemake.params.seed) for n in numbers]
+    )

@@ -1,0 +1,5 @@
+from charshrink.data.demo import write_demo
+from charshrink.jobs import job
+
+with job(snakemake.log[0]):
+    write_demo(snakemake.output[0])

@@ -1,0 +1,21 @@
+from charshrink.data.dataset import Dataset
+from charshrink.files import read_json, write_json
+from charshrink.jobs import job
+from charshrink.model import Model
+from charshrink.study.batches import read_batches
+from charshrink.study.overview import describe
+from charshrink.study.tables import study_tables
+from charshrink.tsv import write_tsv, write_workbook
+
+with job(snakemake.log[0]):
+    given, params = snakemake.input, snakemake.params
+    dataset, models = Dataset.load(given.dataset), [Model.load(path) for path in given.models]
+    records, permuted = read_batches(given.splits, params.splits), read_batches(given.permutations, params.permutations)
+    finals = [read_json(path) for path in given.finals]
+    tables = study_tables(dataset, records, models, finals, permuted, params.permutation_splits)
+    for name, table in tables.items():
+        write_tsv(snakemake.output[name], table)
+    write_workbook(
+        snakemake.output.workbook, {name: tables[name] for name in ("summary", "genes", "stability", "samples")}
+    )
+    write_json(snakemake.output.about, describe(dataset, models), indent=1)
