@@ -11,7 +11,7 @@ from scipy.linalg import orth
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from charshrink import CharacteristicLDA
-from charshrink.solvers.reduced.penalty import fuse_rows, shrink_row
+from charshrink.solvers.reduced.penalty import fuse, shrink_row
 
 
 def full_problem(S, B, alpha):
@@ -122,7 +122,6 @@ def test_many_genes_need_no_square_matrix(ridge):
 @given(st.lists(st.integers(-5, 5), min_size=2, max_size=7), st.floats(0.01, 2))
 def test_the_two_proximal_operators_agree(values, threshold):
     row = np.array(values, float) - np.mean(values)
-    fused, shrunk = row[None].copy(), row.copy()
-    fuse_rows(fused, np.array([threshold]))
+    fused, shrunk = fuse(row[:, None].copy(), np.array([threshold]))[:, 0], row.copy()
     shrink_row(shrunk, threshold, np.array([a - b for a, b in combinations(np.eye(len(row)), 2)]))
-    np.testing.assert_allclose(fused[0], shrunk, atol=1e-9)
+    np.testing.assert_allclose(fused - fused.mean(), shrunk, atol=1e-9)

@@ -17,7 +17,7 @@ from charshrink.study.protocol import SIMULATED
 
 ENV = "../../envs/charshrink.yaml"
 # envs/charshrink.post-deploy.sh links this very copy of the package into a conda environment.
-os.environ["CHARSHRINK_PACKAGE"] = str(Path(charshrink.__file__).parent)
+os.environ.update(CHARSHRINK_PACKAGE=str(Path(charshrink.__file__).parent))
 
 try:
     SETTINGS = configuration.validate(
@@ -32,11 +32,20 @@ DATASETS = {entry["name"]: entry for entry in SETTINGS["datasets"]}
 RUNS = configuration.runs(SETTINGS)
 FINAL_K = configuration.final_runs(SETTINGS)
 DOWNLOADS = configuration.downloads(SETTINGS)
-DEMO_FILE = f"{sources.CACHE}/synthetic_demo.soft.gz"
+DEMO_FILE = "resources/synthetic_demo.soft.gz"
 
 TABLES = ["summary", "performance", "predictions", "comparisons", "genes", "stability", "samples"]
 TABLES += ["confusion", "roc", "tuning", "axes", "overview"]
-FIGURES = ["misclassification", "model_size", "gene_selection", "confusion", "roc", "tuning", "axes", "overview"]
+FIGURES = [
+    "misclassification",
+    "model_size",
+    "gene_selection",
+    "confusion",
+    "roc",
+    "tuning",
+    "axes",
+    "overview",
+]
 if SETTINGS["max_genes"]:
     TABLES, FIGURES = TABLES + ["panels"], FIGURES + ["panels"]
 if SETTINGS["permutations"]:
@@ -60,15 +69,17 @@ def local_file(source, platform=None):
     if source == sources.DEMO:
         return DEMO_FILE
     if sources.is_remote(source):
-        return f"{sources.CACHE}/{sources.cached_name(source, platform)}"
+        return f"resources/{sources.cached_name(source, platform)}"
     return source
 
 
 def dataset_files(wildcards):
     entry = DATASETS[wildcards.name]
-    files = {key: local_file(entry[key], entry.get("platform")) for key in configuration.FILE_KEYS if key in entry}
+    files = {
+        key: local_file(entry[key], entry.get("platform")) for key in configuration.FILE_KEYS if key in entry
+    }
     if "annotation" not in entry and (sources.accession(entry["source"]) or "").startswith("GSE"):
-        files["annotation"] = files["source"] + ".platform"
+        files["annotation"] = f"{files['source']}.platform"
     return files
 
 
@@ -123,7 +134,9 @@ def simulation_batches(wildcards):
 
 
 def captions(names):
-    return {name: Path(workflow.source_path(f"../report/{name}.rst")).read_text("utf-8").strip() for name in names}
+    return {
+        name: Path(workflow.source_path(f"../report/{name}.rst")).read_text("utf-8").strip() for name in names
+    }
 
 
 def reported(folder, names, suffix, category):
@@ -148,7 +161,9 @@ def say_where_reports_are():
 
 def repeat_errors(main_log):
     """End with the failed jobs' own messages, which Snakemake's would otherwise bury."""
-    for text in (Path(path).read_text("utf-8") for path in ([main_log] if isinstance(main_log, str) else main_log)):
+    for text in (
+        Path(path).read_text("utf-8") for path in ([main_log] if isinstance(main_log, str) else main_log)
+    ):
         for path in dict.fromkeys(re.findall(r"log: (results/[^\s,]+\.log).*\(check log", text)):
             if Path(path).exists():
                 for line in re.findall(r"^Error: .*", Path(path).read_text("utf-8"), re.MULTILINE):

@@ -1,23 +1,23 @@
 rule download:
     """Fetch a file into the cache. Compute nodes are often offline, so this runs where Snakemake does."""
     output:
-        update(sources.CACHE + "/{file}"),
-    params:
-        request=lambda wildcards: DOWNLOADS[wildcards.file],
-        mirror=sources.Mirror(SETTINGS["geo_url"]),
+        update("resources/{file}"),
     log:
         "results/logs/download/{file}.log",
     benchmark:
         "results/logs/download/{file}.benchmark.txt"
-    conda:
-        ENV
-    localrule: True
-    priority: 2
     wildcard_constraints:
         file="|".join(map(re.escape, DOWNLOADS)) or "(?!)",
+    priority: 2
+    localrule: True
+    conda:
+        ENV
     resources:
         mem_mb=allowance(1000),
         runtime=allowance(60),
+    params:
+        request=lambda wildcards: DOWNLOADS[wildcards.file],
+        mirror=sources.Mirror(SETTINGS["geo_url"]),
     script:
         "../scripts/download.py"
 
@@ -25,22 +25,22 @@ rule download:
 rule download_platform:
     """Fetch the gene symbols of a series' platform."""
     input:
-        sources.CACHE + "/{file}",
+        "resources/{file}",
     output:
-        update(sources.CACHE + "/{file}.platform"),
-    params:
-        mirror=sources.Mirror(SETTINGS["geo_url"]),
+        update("resources/{file}.platform"),
     log:
         "results/logs/download_platform/{file}.log",
     benchmark:
         "results/logs/download_platform/{file}.benchmark.txt"
+    priority: 2
+    localrule: True
     conda:
         ENV
-    localrule: True
-    priority: 2
     resources:
         mem_mb=allowance(500),
         runtime=allowance(60),
+    params:
+        mirror=sources.Mirror(SETTINGS["geo_url"]),
     script:
         "../scripts/download_platform.py"
 
@@ -49,18 +49,18 @@ rule synthesise:
     """Generate the demo's cohort."""
     output:
         DEMO_FILE,
-    params:
-        code=fingerprint("data.demo"),
     log:
         "results/logs/synthesise.log",
     benchmark:
         "results/logs/synthesise.benchmark.txt"
+    priority: 2
     conda:
         ENV
-    priority: 2
     resources:
         mem_mb=allowance(600),
         runtime=allowance(5),
+    params:
+        code=fingerprint("data.demo"),
     script:
         "../scripts/synthesise.py"
 
@@ -71,20 +71,20 @@ rule prepare:
         unpack(dataset_files),
     output:
         "results/{name}/work/dataset.npz",
+    log:
+        "results/{name}/logs/prepare.log",
+    benchmark:
+        "results/{name}/logs/prepare.benchmark.txt"
+    priority: 2
+    conda:
+        ENV
+    resources:
+        mem_mb=allowance(800, per_mb=30),
+        runtime=allowance(5, per_mb=0.02),
     params:
         entry=lambda wildcards: DATASETS[wildcards.name],
         folds=SETTINGS["folds"],
         content=local_identities,
         code=fingerprint("data.prepare", "study.preflight"),
-    log:
-        "results/{name}/logs/prepare.log",
-    benchmark:
-        "results/{name}/logs/prepare.benchmark.txt"
-    conda:
-        ENV
-    priority: 2
-    resources:
-        mem_mb=allowance(800, per_mb=30),
-        runtime=allowance(5, per_mb=0.02),
     script:
         "../scripts/prepare.py"

@@ -6,10 +6,6 @@ rule figures:
     output:
         expand("results/{{name}}/figures/{figure}.pdf", figure=FIGURES),
         **reported("results/{name}/figures", FIGURES, ".png", "{name}"),
-    params:
-        labels=LABELS,
-        final_k=FINAL_K,
-        code=fingerprint("figures.study", "results"),
     log:
         "results/{name}/logs/figures.log",
     benchmark:
@@ -19,6 +15,10 @@ rule figures:
     resources:
         mem_mb=allowance(1200, per_mb=10),
         runtime=allowance(10, per_mb=0.02),
+    params:
+        labels=LABELS,
+        final_k=FINAL_K,
+        code=fingerprint("figures.study", "results"),
     script:
         "../scripts/figures.py"
 
@@ -31,10 +31,6 @@ rule report_page:
         figures=expand("results/{name}/figures/{figure}.png", name=DATASETS, figure=FIGURES),
     output:
         "results/report.html",
-    params:
-        settings=SETTINGS,
-        captions=captions(FIGURES),
-        code=fingerprint("report.study"),
     log:
         "results/logs/report_page.log",
     benchmark:
@@ -44,5 +40,9 @@ rule report_page:
     resources:
         mem_mb=allowance(800, per_mb=10),
         runtime=allowance(5, per_mb=0.01),
+    params:
+        settings=SETTINGS,
+        captions=captions(FIGURES),
+        code=fingerprint("report.study"),
     script:
         "../scripts/report_page.py"

@@ -1,4 +1,4 @@
-"""Memory (MB) and run time (minutes) for each rule. docs/clusters.md has the measurements behind them."""
+# Memory (MB) and run time (minutes) for each rule. docs/clusters.md has the measurements behind them.
 
 from charshrink.study.batches import numbers_in
 

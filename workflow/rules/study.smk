@@ -2,18 +2,18 @@ rule compile:
     """Compile a method's kernels once, so that its jobs only load them."""
     output:
         "results/compiled/{method}",
-    params:
-        code=method_version("study.warmup"),
     log:
         "results/logs/compile/{method}.log",
     benchmark:
         "results/logs/compile/{method}.benchmark.txt"
+    priority: 1
     conda:
         ENV
-    priority: 1
     resources:
         mem_mb=allowance(1000),
         runtime=allowance(10),
+    params:
+        code=method_version("study.warmup"),
     script:
         "../scripts/compile.py"
 
@@ -25,9 +25,6 @@ rule splits:
         compiled=ancient("results/compiled/{method}"),
     output:
         "results/{name}/work/splits/{method}/{k}/{batch}.json",
-    params:
-        protocol=protocol,
-        code=method_version("study.evaluate"),
     log:
         "results/{name}/logs/splits/{method}/{k}/{batch}.log",
     benchmark:
@@ -37,6 +34,9 @@ rule splits:
     resources:
         mem_mb=fit_memory,
         runtime=fit_minutes(),
+    params:
+        protocol=protocol,
+        code=method_version("study.evaluate"),
     script:
         "../scripts/splits.py"
 
@@ -48,10 +48,6 @@ rule permutations:
         compiled=ancient("results/compiled/{method}"),
     output:
         "results/{name}/work/permutations/{method}/{k}/{batch}.json",
-    params:
-        protocol=protocol,
-        splits=SETTINGS["permutation_splits"],
-        code=method_version("study.evaluate"),
     log:
         "results/{name}/logs/permutations/{method}/{k}/{batch}.log",
     benchmark:
@@ -61,6 +57,10 @@ rule permutations:
     resources:
         mem_mb=fit_memory,
         runtime=fit_minutes(SETTINGS["permutation_splits"]),
+    params:
+        protocol=protocol,
+        splits=SETTINGS["permutation_splits"],
+        code=method_version("study.evaluate"),
     script:
         "../scripts/permutations.py"
 
@@ -73,10 +73,6 @@ rule final_fit:
     output:
         model="results/{name}/models/{method}.json",
         record="results/{name}/work/final/{method}.json",
-    params:
-        k=lambda wildcards: FINAL_K[wildcards.method],
-        protocol=protocol,
-        code=method_version("study.final"),
     log:
         "results/{name}/logs/final_fit/{method}.log",
     benchmark:
@@ -86,6 +82,10 @@ rule final_fit:
     resources:
         mem_mb=fit_memory,
         runtime=fit_minutes(),
+    params:
+        k=lambda wildcards: FINAL_K[wildcards.method],
+        protocol=protocol,
+        code=method_version("study.final"),
     script:
         "../scripts/final_fit.py"
 
@@ -102,12 +102,6 @@ rule tables:
         **reported("results/{name}", TABLES, ".tsv", "{name}"),
         workbook="results/{name}/tables.xlsx",
         about="results/{name}/dataset.json",
-    params:
-        order=RUNS,
-        splits=SETTINGS["splits"],
-        permutations=SETTINGS["permutations"],
-        permutation_splits=SETTINGS["permutation_splits"],
-        code=fingerprint("study.tables", "study.overview", "tsv"),
     log:
         "results/{name}/logs/tables.log",
     benchmark:
@@ -117,5 +111,11 @@ rule tables:
     resources:
         mem_mb=allowance(1000, per_mb=15),
         runtime=allowance(10, per_mb=0.05),
+    params:
+        order=RUNS,
+        splits=SETTINGS["splits"],
+        permutations=SETTINGS["permutations"],
+        permutation_splits=SETTINGS["permutation_splits"],
+        code=fingerprint("study.tables", "study.overview", "tsv"),
     script:
         "../scripts/tables.py"

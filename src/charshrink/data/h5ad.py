@@ -28,7 +28,7 @@ def read_h5ad(path: PathLike, options: ReadOptions) -> Dataset:
                 cause = f"it has no layer {options.layer!r}" if options.layer else "it has no matrix X"
                 raise InputError(path, cause, f"Set `layer` to one of {listed(layers)}")
             stored = file["layers"][options.layer] if options.layer else file["X"]
-            check_shape(path, *map(int, stored.attrs["shape"] if "shape" in stored.attrs else stored.shape))
+            check_shape(path, *map(int, getattr(stored, "shape", None) or stored.attrs["shape"]))
             matrix, obs, var = read_elem(stored), read_elem(file["obs"]), read_elem(file["var"])
             values = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=float)
             obs_names, var_names = ([clean(str(name)) for name in table.index] for table in (obs, var))

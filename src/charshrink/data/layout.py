@@ -77,7 +77,7 @@ def samples_are_rows(
     samples: Collection[str],
     features: Collection[str],
 ) -> bool | None:
-    """Whether samples are in rows, on the best evidence; None if there is none. `samples` and `features` are known IDs."""
+    """Whether samples are in rows, or None if nothing tells. `samples` and `features` are known IDs."""
     if options.samples_in:
         return options.samples_in == "rows"
     across = sum(name in features for name in column_ids) + sum(name in samples for name in row_ids)

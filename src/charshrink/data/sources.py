@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 DEMO = "demo"
-CACHE = "resources"
 
 
 @dataclass(frozen=True)
 class Mirror:
-    """Where GEO's files are served. All mirrors hold the same data, so all compare equal and a change reruns nothing."""
+    """Where GEO is served. Mirrors hold the same data, so all compare equal and a change reruns nothing."""
 
     url: str = field(compare=False, repr=False)
 

@@ -113,7 +113,7 @@ class CharacteristicLDA(PathLDA):
 
 
 def contrast_basis(moments: Moments) -> Floats:
-    """Orthonormal contrasts H (J×r) that span the differences between class means; r = J − 1 unless they are dependent."""
+    """Orthonormal contrasts H (J×r) that span the class means; r = J − 1 unless those are dependent."""
     H = helmert(len(moments.counts)).T
     contrasts = moments.means.T @ H
     contrasts /= np.sqrt(moments.variances + np.einsum("ij,ij->i", contrasts, contrasts))[:, None]

@@ -16,7 +16,7 @@ from charshrink.solvers.reduced.factors import sparse_product
 class CharacteristicRegression(RegressorMixin, BaseEstimator):
     """Regression of one or many responses, with coefficients ΩB.
 
-    Ω minimises tr(SΩ) − log det Ω + alpha·|ΩB|₁, where S is the predictors' covariance, plus `ridge` times its diagonal,
+    Ω minimises tr(SΩ) − log det Ω + alpha·|ΩB|₁, where S is the predictors' covariance plus `ridge` times its diagonal
     and B is their cross-covariance with the responses. `coef_` has a row per response, as in scikit-learn.
     """
 

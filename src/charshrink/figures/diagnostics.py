@@ -1,5 +1,7 @@
 """How far to trust the result: confusion, ROC curves, tuning, panel size and the permutation test."""
 
+from typing import Any
+
 import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
@@ -44,7 +46,7 @@ def roc(results: Results) -> Figure:
         for i, method in enumerate(results.methods):
             curve = table[(table["method"] == method) & (table["class"] == name)]
             if len(curve):
-                style = {"label": f"{curve['auc'].iloc[0]:.3f}", "markevery": (4 + 3 * i, 25), "ms": 3} | look(i)
+                style: Any = {"label": f"{curve['auc'].iloc[0]:.3f}", "markevery": (4 + 3 * i, 25), "ms": 3} | look(i)
                 lines[results.labels[method]] = axes.plot([0, *curve["fpr"]], [0, *curve["tpr"]], **style)[0]
         if len(axes.lines) > 1:
             axes.legend(loc="lower right", fontsize=6.5, title="AUC", title_fontsize=6.5, labelspacing=0.25)
@@ -98,7 +100,7 @@ def permutations(results: Results) -> Figure:
     null, tests = results.table("permutations"), results.table("permutation_test")
     figure, panels = panel_grid(len(tests), 4, 1.95, 0.3)
     for test, axes in zip(tests.itertuples(), panels):
-        axes.hist(100 * null.loc[null["method"] == test.method, "error"], 40, (0, 100), color="0.65")
+        axes.hist(100 * null.loc[null["method"] == test.method, "error"], bins=40, range=(0, 100), color="0.65")
         axes.axvline(100 * test.error, color=COLOURS[1])
         axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
         axes.set(

@@ -12,6 +12,7 @@ from charshrink.solvers.reduced.objective import (
     lagrangian_at,
     next_multiplier,
     proximal_step,
+    rounding_error,
     smooth_gradient,
     smooth_value,
     step_scales,
@@ -40,8 +41,8 @@ def descend(
     """Take up to `steps` steps from W, with backtracking and restarts. Returns W, Z, the step size and the count."""
     Y = problem.F.T @ W
     terms = lagrangian_at(Y, Z, rho)
-    scales = step_scales(problem, terms)
-    W_before, Y_before, age = W, Y, 0
+    scales, D = step_scales(problem, terms), problem.F[:, len(Y) - len(Z) :].copy()
+    W_before, Y_before, age, noise = W, Y, 0, rounding_error(Y, terms.G)
     for step in range(1, steps + 1):
         momentum = age / (age + 3)
         W_ahead, Y_ahead = combine(1 + momentum, W, -momentum, W_before), combine(1 + momentum, Y, -momentum, Y_before)
@@ -50,7 +51,7 @@ def descend(
             age = 0
             continue
         W_before, Y_before = W, Y
-        slack = 1e-14 * (abs(value) + len(Z))
+        slack = noise * (abs(value) + len(Z))
         while True:
             W = proximal_step(problem, W_ahead, gradient, scales, size, alpha)
             Y = problem.F.T @ W
@@ -67,6 +68,9 @@ def descend(
             return W, next_multiplier(Y, terms), size, step
         if length / size > 100 * slack:  # below this the test above cannot tell that a step is too long
             size *= 1.03
-        if step % MULTIPLIER_PERIOD == 0 or step == steps:
-            terms = Lagrangian(next_multiplier(Y, terms), terms.G, rho)
+        if step % max(MULTIPLIER_PERIOD, steps // 10) == 0 or step == steps:
+            # The multiplier moves only once that changes the gradient by far more than is left of it, or it diverges.
+            moved = next_multiplier(Y, terms)
+            if largest / size <= 0.2 * measure(D @ combine(1.0, moved, -1.0, terms.Z), np.ones(len(D)))[1]:
+                terms = Lagrangian(moved, terms.G, rho)
     return W, terms.Z, size, steps

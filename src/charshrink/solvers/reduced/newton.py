@@ -15,6 +15,7 @@ from charshrink.solvers.reduced.objective import (
     asymmetry,
     lagrangian_at,
     next_multiplier,
+    rounding_error,
     smooth_gradient,
     smooth_value,
     split,
@@ -23,6 +24,7 @@ from charshrink.solvers.reduced.pattern import hold_at_zero, pattern, project_ro
 from charshrink.solvers.reduced.penalty import characteristic, penalty
 
 RHO = 1e4  # so large that one step all but restores symmetry
+MAX_HELD = 60  # if more entries drop out the pattern is far from settled, and gradient steps are cheaper
 DAMPING = 1e-9  # keeps the Hessian definite when genes are duplicated or outnumber the samples
 
 
@@ -71,15 +73,18 @@ def first_crossing(T: Floats, change: Floats) -> tuple[float, int, int]:
 
 
 @kernel
-def walk(L: Floats, rest: Floats, W: Floats, R: Floats, owner: Ints, basis: Floats, free: Floats) -> Floats:
+def walk(
+    L: Floats, rest: Floats, W: Floats, R: Floats, owner: Ints, basis: Floats, free: Floats
+) -> tuple[Floats, bool]:
     """Walk from W to the minimum of the quadratic model, holding at zero each entry of WR that gets there.
 
     LLᵀ is the Hessian and `rest` is the way still to go, times Lᵀ. In those coordinates a new constraint only projects
     it, so one factorisation serves however many entries drop out. `free` holds each row's projector, and is updated.
+    Returns where the walk ended, and whether that is the minimum.
     """
     T = characteristic(W, R)
-    constraints = np.empty((len(rest), len(rest)))
-    for held in range(len(rest)):
+    constraints = np.empty((min(len(rest), MAX_HELD), len(rest)))
+    for held in range(len(constraints)):
         x = rest.copy()
         solve_upper(L, x)
         change = in_rows(x, owner, basis, len(W))
@@ -87,7 +92,7 @@ def walk(L: Floats, rest: Floats, W: Floats, R: Floats, owner: Ints, basis: Floa
         share, gene, entry = first_crossing(T, T_change)
         W = combine(1.0, W, share, change)
         if gene < 0:
-            break
+            return project_rows(W, free), True
         for i in range(T.shape[0]):
             for e in range(T.shape[1]):
                 if T[i, e] != 0:
@@ -104,12 +109,14 @@ def walk(L: Floats, rest: Floats, W: Floats, R: Floats, owner: Ints, basis: Floa
             normal[u] /= length
             rest[u] *= 1 - share
         add_scaled(rest, -dot(rest, normal), normal)
-    return project_rows(W, free)
+    return project_rows(W, free), False
 
 
 @kernel
-def newton_target(problem: Problem, S: Floats, W: Floats, Y: Floats, terms: Lagrangian, alpha: float) -> Floats:
-    """Where a full Newton step on W's pattern ends."""
+def newton_target(
+    problem: Problem, S: Floats, W: Floats, Y: Floats, terms: Lagrangian, alpha: float
+) -> tuple[Floats, bool]:
+    """Where a Newton step on W's pattern ends, and whether that is the whole way."""
     signs = np.sign(characteristic(W, problem.R))
     free, owner, basis = pattern(signs, problem.R)
     gradient = combine(1.0, smooth_gradient(problem, W, Y, terms)[1], alpha, signs @ problem.R.T)
@@ -133,18 +140,19 @@ def polish(problem: Problem, W: Floats, Z: Floats, alpha: float, enough: float, 
         Y = problem.F.T @ W
         terms = lagrangian_at(Y, Z, RHO)
         before = smooth_value(problem, W, Y, terms)[0] + alpha * penalty(W, problem.R)
-        trial, halvings = newton_target(problem, S, W, Y, terms, alpha), 0
+        trial, arrived = newton_target(problem, S, W, Y, terms, alpha)
+        halvings = 0
         while True:
             Y = problem.F.T @ trial
             gain = before - smooth_value(problem, trial, Y, terms)[0] - alpha * penalty(trial, problem.R)
-            if gain >= -1e-13 * (abs(before) + r):
+            if gain >= -rounding_error(Y, terms.G) * (abs(before) + r):
                 break
             if halvings == 10:
                 return W, Z
             trial, halvings = combine(0.5, W, 0.5, trial), halvings + 1
         W = trial
-        if halvings == 0 and asymmetry(Y, terms.G) < 10 / RHO:
+        if halvings == 0 and arrived and asymmetry(Y, terms.G) < 10 / RHO:
             Z = next_multiplier(Y, terms)
-        if gain < enough:
+        if gain < enough or not arrived:
             break
     return W, Z

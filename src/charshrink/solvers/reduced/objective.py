@@ -58,6 +58,13 @@ def asymmetry(Y: Floats, G: Floats) -> float:
 
 
 @kernel
+def rounding_error(Y: Floats, G: Floats) -> float:
+    """A bound on the relative rounding error of `smooth_value`, which grows with the condition number of M."""
+    M = split(Y)[1]
+    return 1e-13 + 1e-16 * inner(M, M) * inner(G, G)
+
+
+@kernel
 def smooth_value(problem: Problem, W: Floats, Y: Floats, terms: Lagrangian) -> tuple[float, Floats, Floats]:
     """The smooth part (infinite unless M ≻ 0), M⁻¹ and WᵀSW."""
     EW, M, K = split(Y)
@@ -109,13 +116,13 @@ def proximal_step(problem: Problem, W: Floats, gradient: Floats, scales: Floats,
 def violations(problem: Problem, W: Floats, Y: Floats, Z: Floats, alpha: float) -> tuple[Floats, float]:
     """Per gene, how far minus the gradient is from the penalty's subdifferential, relative to α; and M's asymmetry.
 
-    The distance is the length of a short proximal step over its step size.
+    The distance is the length of one proximal step over its step size.
     """
     terms = lagrangian_at(Y, Z, 0.0)
-    scales, size = step_scales(problem, terms), 0.01
+    scales = step_scales(problem, terms)
     gradient = smooth_gradient(problem, W, Y, terms)[1]
-    move = combine(1.0, W, -1.0, proximal_step(problem, W, gradient, scales, size, alpha))
+    move = combine(1.0, W, -1.0, proximal_step(problem, W, gradient, scales, 1.0, alpha))
     distances = np.empty(len(W))
     for i in range(len(W)):
-        distances[i] = np.sqrt(dot(move[i], move[i])) / (alpha * size * scales[i])
+        distances[i] = np.sqrt(dot(move[i], move[i])) / (alpha * scales[i])
     return distances, asymmetry(Y, terms.G)

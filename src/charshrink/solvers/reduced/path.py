@@ -9,16 +9,20 @@ from scipy.linalg import qr
 from charshrink.arrays import Floats, Ints
 from charshrink.solvers.moments import shortened
 from charshrink.solvers.reduced.descent import descend
+from charshrink.solvers.reduced.general import solve_general
 from charshrink.solvers.reduced.newton import polish
 from charshrink.solvers.reduced.objective import Problem, lagrangian_at, smooth_value, violations
+from charshrink.solvers.reduced.pattern import pattern, project_rows
 from charshrink.solvers.reduced.penalty import penalty
 from charshrink.solvers.status import Status
 
 NEWTON_UNKNOWNS = 3000  # beyond this the Hessian would take too much memory
+DENSE_UNKNOWNS = 300
 LONGEST_STRIDE = 0.3  # a warm start comes from an α at most this factor away
-RHO = 2.0
-BURST = 20
-ENOUGH = 1e-5
+RHO = 10.0  # the weight on asymmetry during gradient descent
+BURST = 8  # the fewest gradient steps in a round
+MAX_ROUNDS = 300
+NEWTON_STEPS, ENOUGH = 3, 1e-7  # the most Newton steps in a round, and the gain below which they stop
 
 
 def reduced_path(
@@ -43,7 +47,12 @@ def reduced_path(
     F[:, : len(E)], F[:, len(E) :] = E.T, D
     H = np.empty((0, len(R))) if H is None else H
     problem = Problem(F, np.zeros(len(D)) + ridge, variances + ridge, np.ascontiguousarray(R), np.ascontiguousarray(H))
-    W, Z = _cold_start(D, problem.variances), np.zeros((len(R), len(R)))
+    # With no more genes than contrasts M can be very ill-conditioned, and with a general R the prox is slow.
+    if len(D) == len(R) or (not len(H) and R.shape[0] < R.shape[1] and D.size <= DENSE_UNKNOWNS):
+        yield from (_solve_dense(problem, float(alpha), tol, min(max_iter, 2000)) for alpha in alphas)
+        return
+    W = _cold_start(D, problem.variances)
+    Z: Floats = np.zeros((len(R), len(R)))
     reached = _balanced_alpha(problem, W)
     for alpha in map(float, alphas):
         while reached * LONGEST_STRIDE > alpha:
@@ -52,6 +61,17 @@ def reduced_path(
         W, Z, status = _solve(problem, W, Z, alpha, tol, max_iter)
         reached = alpha
         yield W, status
+
+
+def _solve_dense(problem: Problem, alpha: float, tol: float, max_iter: int) -> tuple[Floats, Status]:
+    """Solve a small problem by `solve_general`, whose Newton steps do not mind the conditioning."""
+    R, (E, D) = problem.R, np.hsplit(problem.F, [-len(problem.R)])
+    spread = np.sqrt(problem.variances + 1e-4 * (D**2).sum(axis=1))
+    spread[spread == 0] = 1.0
+    S, (basis, T) = (E @ E.T + np.diag(problem.ridge)) / np.outer(spread, spread), np.linalg.qr(D / spread[:, None])
+    zero = np.zeros((len(D), R.shape[1]))
+    W, product, status = solve_general(S, alpha, np.diag(1 / spread), basis, T @ R, zero, tol=tol, max_iter=max_iter)
+    return project_rows(W @ T / spread[:, None], pattern(np.sign(product), R)[0]), status
 
 
 def _cold_start(D: Floats, variances: Floats) -> Floats:
@@ -110,19 +130,20 @@ def _solve(
     while True:
         distances, asymmetry = violations(problem, W, Y, Z, alpha)
         residual = max(float(distances.max()), asymmetry)
-        if residual <= tol or n_iter >= max_iter or not np.isfinite(residual):
+        if residual <= tol or n_iter >= max_iter or rounds == MAX_ROUNDS or not np.isfinite(residual):
             return W, Z, Status(residual <= tol, n_iter, residual)
         genes = _working_set(W, distances, tol)
         part = _restrict(problem, genes)
         # Descend for about as long as the Newton steps will take, and for longer if the rounds go on and on.
         unknowns = min(len(genes) * r, np.count_nonzero(W @ problem.R))
-        newton_cost = min(unknowns, NEWTON_UNKNOWNS) ** 3 / (6 * part.F.size * r + 5e5)
-        steps = min(int((BURST + newton_cost) * 1.3 ** max(0, rounds - 5)), max_iter - n_iter)
-        rho = RHO * 1.5 ** min(max(0, rounds - 5), 10)
-        V, Z, step_size, taken = descend(part, W[genes], Z, alpha, rho, step_size, tol, steps)
+        newton_cost = min(unknowns, NEWTON_UNKNOWNS) ** 3 / (36 * part.F.size * r + 3e6)
+        steps = min(int((BURST + newton_cost) * 1.3 ** min(max(0, rounds - 3), 20)), max_iter - n_iter)
+        rho = RHO * 2.0 ** min(max(0, rounds - 8), 7)
+        V, Z, step_size, taken = descend(part, W[genes], Z, alpha, rho, max(step_size, 1e-3), tol, steps)
+        # On a degenerate problem Newton steps can undo the multiplier's progress, so late rounds take fewer.
         active = np.flatnonzero(V.any(axis=1))
-        if taken == steps and len(active) * r <= NEWTON_UNKNOWNS:
+        if taken == steps and (rounds < 12 or rounds % 4 == 0) and len(active) * r <= NEWTON_UNKNOWNS:
             with suppress(np.linalg.LinAlgError):
-                V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, ENOUGH, 5)
+                V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, ENOUGH, NEWTON_STEPS)
         W[genes], Y = V, part.F.T @ V
         n_iter, rounds = n_iter + taken, rounds + 1

@@ -34,34 +34,49 @@ def penalty(W: Floats, R: Floats) -> float:
 
 
 @kernel
-def fuse_rows(theta: Floats, thresholds: Floats) -> None:
-    """Overwrite each row, which sums to zero, with the prox of threshold·Σ|θ_j − θ_k|.
+def isotonic(values: Floats) -> Floats:
+    """The rising sequence nearest to each column: at a, the maximum over s ≤ a of the least mean from s to any t ≥ a."""
+    J, genes = values.shape
+    sums, fit, least = np.zeros((J + 1, genes)), np.full((J, genes), -np.inf), np.empty(genes)
+    for a in range(J):
+        for i in range(genes):
+            sums[a + 1, i] = sums[a, i] + values[a, i]
+    for s in range(J):
+        for i in range(genes):
+            least[i] = np.inf
+        for t in range(J - 1, s - 1, -1):
+            weight = 1 / (t + 1 - s)
+            for i in range(genes):
+                least[i] = min(least[i], (sums[t + 1, i] - sums[s, i]) * weight)
+                fit[t, i] = max(fit[t, i], least[i])
+    return fit
 
-    The prox keeps the row's order, and given the order the penalty is linear: shift, then pool adjacent violators.
+
+@kernel
+def fuse(theta: Floats, thresholds: Floats) -> Floats:
+    """For each column of Θ (J×p), the prox of threshold·Σ|θ_j − θ_k|, less its least entry.
+
+    The prox keeps the column's order, and given the order the penalty is linear: sort, shift, and make it rise again.
+    Every inner loop runs over the genes without branching, so that it vectorises.
     """
-    J = theta.shape[1]
-    order, sums, sizes = np.empty(J, np.int64), np.empty(J), np.empty(J, np.int64)
-    for i in range(len(theta)):
-        for j in range(J):
-            rank = 0
-            for k in range(J):
-                rank += (theta[i, k] < theta[i, j]) | ((theta[i, k] == theta[i, j]) & (k < j))
-            order[rank] = j
-        blocks = 0
-        for a in range(J):
-            total, size = theta[i, order[a]] - thresholds[i] * (2 * a + 1 - J), 1
-            while blocks > 0 and sums[blocks - 1] * size >= total * sizes[blocks - 1]:
-                blocks -= 1
-                total += sums[blocks]
-                size += sizes[blocks]
-            sums[blocks], sizes[blocks] = total, size
-            blocks += 1
-        a = 0
-        for block in range(blocks):
-            level = sums[block] / sizes[block] if blocks > 1 else 0.0
-            for _ in range(sizes[block]):
-                theta[i, order[a]] = level
-                a += 1
+    J, genes = theta.shape
+    ordered, fused = theta.copy(), np.zeros((J, genes))
+    for last in range(J - 1, 0, -1):
+        for a in range(last):
+            low, high = ordered[a], ordered[a + 1]
+            for i in range(genes):
+                low[i], high[i] = min(low[i], high[i]), max(low[i], high[i])
+    shifted = np.empty((J, genes))
+    for a in range(J):
+        for i in range(genes):
+            shifted[a, i] = ordered[a, i] - thresholds[i] * (2 * a + 1 - J)
+    levels = isotonic(shifted)
+    for j in range(J):
+        for a in range(1, J):
+            for i in range(genes):
+                level, kept = levels[a, i] - levels[0, i], fused[j, i]
+                fused[j, i] = level if theta[j, i] >= ordered[a, i] else kept
+    return fused
 
 
 @kernel
@@ -93,9 +108,7 @@ def prox(V: Floats, thresholds: Floats, R: Floats, H: Floats) -> Floats:
     H is the contrast basis (J×r) if wR lists all pairwise differences of Hw, and has no rows otherwise.
     """
     if len(H):
-        theta = V @ H.T
-        fuse_rows(theta, thresholds)
-        return theta @ H
+        return fuse(H @ V.T, thresholds).T @ H
     W, columns = V.copy(), R.T.copy()
     for i in range(len(W)):
         shrink_row(W[i], thresholds[i], columns)
