@@ -31,6 +31,9 @@ rule all:
     default_target: True
     input:
         "results/report.html",
+        rules.report_page.input,
+        expand(rules.figures.output, name=DATASETS),
+        expand(rules.final_fit.output.model, name=DATASETS, method=FINAL_K),
 
 
 rule simulation:

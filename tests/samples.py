@@ -3,6 +3,9 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
+
+from charshrink.data.dataset import Dataset
 
 
 def gaussian(sizes, p, seed=0, shift=1.0):
@@ -39,3 +42,16 @@ def differences(rows):
 
 def assert_close(actual, expected, tolerance):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * np.abs(expected).max())
+
+
+def as_dataset(X, y):
+    samples, features = [f"s{i}" for i in range(len(X))], [f"g{i}" for i in range(X.shape[1])]
+    classes, transform = [f"c{j}" for j in range(y.max() + 1)], {"name": "none", "floor": 1}
+    return Dataset(X, samples, features, classes=classes, labels=y, groups=np.arange(len(y)), transform=transform)
+
+
+def write_table(path, X, y, classes=("a", "b", "c"), genes=None):
+    table = pd.DataFrame(X, [f"s{i}" for i in range(len(X))], genes or [f"g{i}" for i in range(X.shape[1])])
+    table.insert(0, "class", np.array(classes)[y])
+    table.to_csv(path, index_label="sample")
+    return path

@@ -1,6 +1,7 @@
 """The `charshrink` command."""
 
 import argparse
+import io
 import json
 import os
 import sys
@@ -30,6 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words[:1] == ["demo"] and not {"-h", "--help"} & set(words):
         reports = [] if {"-n", "--dry-run", "--report", "--unlock"} & set(words) else SNAKEMAKE_REPORT
         _snakemake(["--configfile", str(pipeline_folder() / "workflow/demo.yaml"), "--cores=all", *reports, *words[1:]])
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # as in the result files, whatever the locale
     given = _parser().parse_args(words)
     try:
         given.command(given)

@@ -1,5 +1,6 @@
 """The surroundings of one batch job: its log, its single thread, its progress and its errors."""
 
+import gc
 import logging
 import sys
 import time
@@ -28,6 +29,7 @@ def job(log_path: PathLike) -> Iterator[None]:
     )
     logging.captureWarnings(True)
     log.setLevel(logging.INFO)
+    gc.freeze()  # the imported libraries need not be searched for garbage, now or at exit
     start = time.monotonic()
     try:
         with threadpool_limits(1):

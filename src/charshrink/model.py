@@ -91,7 +91,7 @@ class Model:
                 f"Counts per million depend on all genes, and the file has {len(columns):,} where the training data "
                 f"had {self.training['features']:,}."
             )
-        logged = not judge_scale(path, dataset.values)[0]
+        logged = name != "none" and not judge_scale(path, dataset.values)[0]
         apply_transform(path, dataset, name, self.transform["floor"])
         X = dataset.values[:, [columns[gene] for gene in self.genes]]
         if self.genes:
@@ -101,14 +101,14 @@ class Model:
                 )
             if missing := np.isnan(X).sum():
                 warnings.append(f"{missing:,} missing value(s) were imputed by the training means.")
-            if problem := self._scale_problem(dataset.samples, X):
-                hint = " They look logged already; if so, pass --transformed." if logged and name != "none" else ""
+            if problem := self._scale_problem(dataset.samples, X, logged):
+                hint = " They look logged already; if so, pass --transformed." if logged else ""
                 warnings.append(
                     f"The data seem to be on another scale, so do not trust the predictions: {problem}.{hint}"
                 )
         return self.probabilities(X), warnings
 
-    def _scale_problem(self, samples: list[str], X: Floats) -> str:
+    def _scale_problem(self, samples: list[str], X: Floats, suspect: bool) -> str:
         """A sample like the training data has its typical gene within one standard deviation of that gene's mean."""
         z = (X - self.imputation) / np.maximum(self.spread, 1e-12)
         distances, limit = np.nanmedian(np.abs(z), axis=1), 2.5 + 4 / np.sqrt(len(self.genes))
@@ -116,7 +116,8 @@ class Model:
             return (
                 f"in {listed(far, 3)} the typical gene is over {limit:.1f} standard deviations from its training mean"
             )
-        if len(X) >= 5 and (typical := np.median(distances)) > 2:
+        typical = np.median(distances)
+        if (len(X) >= 5 and typical > 2) or (suspect and typical > 1.2):
             return f"the typical value is {typical:.1f} standard deviations from its training mean"
         if len(X) >= 5 and np.median(np.nan_to_num(z).std(axis=0)) < 0.1:
             return "the genes vary less than a tenth as much as in the training data"

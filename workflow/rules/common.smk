@@ -80,7 +80,8 @@ def dataset_files(wildcards):
     }
     if "annotation" not in entry and (sources.accession(entry["source"]) or "").startswith("GSE"):
         files["annotation"] = f"{files['source']}.platform"
-    return files
+    # Snakemake would read braces as wildcards. `local_identities` still watches such a file.
+    return {key: path for key, path in files.items() if "{" not in path}
 
 
 def local_identities(wildcards):

@@ -1,7 +1,7 @@
 rule simulate:
     """Run a batch of replications of one of the paper's models."""
     input:
-        ancient(expand("results/compiled/{method}", method=SIMULATED)),
+        expand(rules.compile.output[0], method=SIMULATED),
     output:
         "results/simulation/work/{model}/{classes}/{batch}.json",
     log:

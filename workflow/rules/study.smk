@@ -22,7 +22,7 @@ rule splits:
     """Screen, tune, refit and test one method at one k, on a batch of splits."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=ancient("results/compiled/{method}"),
+        compiled=rules.compile.output[0],
     output:
         "results/{name}/work/splits/{method}/{k}/{batch}.json",
     log:
@@ -45,7 +45,7 @@ rule permutations:
     """The same with the labels permuted."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=ancient("results/compiled/{method}"),
+        compiled=rules.compile.output[0],
     output:
         "results/{name}/work/permutations/{method}/{k}/{batch}.json",
     log:
@@ -69,7 +69,7 @@ rule final_fit:
     """Tune and fit one method on all samples."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=ancient("results/compiled/{method}"),
+        compiled=rules.compile.output[0],
     output:
         model="results/{name}/models/{method}.json",
         record="results/{name}/work/final/{method}.json",

@@ -16,7 +16,7 @@ def write_demo(path: PathLike, probes: int = 22_283, times: int = 1) -> None:
     """Write the cohort as gzipped SOFT, with `times` as many samples as GDS1615.
 
     On the log2 scale a gene is its mean, a factor of its module, a factor of the whole array, and noise. Each planted
-    gene is shifted in one class, by 1.1 to 1.6 standard deviations. A class's planted genes also share a factor, which
+    gene is shifted in one class, by 1.3 to 2 standard deviations. A class's planted genes also share a factor, which
     keeps the classes from separating perfectly.
     """
     rng = np.random.default_rng(1615)
@@ -29,8 +29,8 @@ def write_demo(path: PathLike, probes: int = 22_283, times: int = 1) -> None:
     programmes = rng.normal(size=(len(CLASSES), len(y)))
     for number, gene in enumerate(rng.choice(probes, PLANTED, replace=False)):
         code = number % len(CLASSES)
-        response = rng.uniform(1.1, 1.6) * (y == code) + np.sqrt(0.3) * programmes[code]
-        z[gene] = np.sqrt(0.7) * z[gene] + rng.choice([-1, 1]) * response
+        response = rng.uniform(1.3, 2.0) * (y == code) + np.sqrt(0.25) * programmes[code]
+        z[gene] = np.sqrt(0.75) * z[gene] + rng.choice([-1, 1]) * response
         symbols[gene] = f"PLANTED{number + 1:02d}"
     values = 2 ** (rng.normal(6.5, 1.5, (probes, 1)).clip(3) + rng.lognormal(-0.8, 0.2, (probes, 1)) * z)
     samples = np.array([f"SYNTHETIC{i + 1:03d}" for i in range(len(y))])

@@ -1,5 +1,6 @@
 """From a data set's annotations to its classes and subjects."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -51,11 +52,13 @@ def check_spellings(path: PathLike, labels: Sequence[str]) -> None:
             cure = (
                 f"Correct them, merge them with `classes: {{{alike[0]}: {alike}, ...}}`, or list both under `classes`"
             )
-            raise InputError(path, f"the labels {listed(alike)} differ only in case or spacing", cure)
+            raise InputError(path, f"the labels {listed(alike)} differ only in case, spacing or punctuation", cure)
 
 
 def _folded(text: str) -> str:
-    return "".join(text.split()).casefold()
+    """A label without its case, spacing, final full stop and word-processor punctuation."""
+    plain = unicodedata.normalize("NFKC", text).translate(str.maketrans("‘’–—−", "''---"))
+    return "".join(plain.split()).casefold().rstrip(".")
 
 
 def _class_of_label(path: PathLike, classes: Classes, present: Sequence[str]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Choosing a setting along a path by held-out loss. Cross-validation and a single validation set are both folds."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from time import perf_counter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -33,8 +34,8 @@ class Choice(NamedTuple):
 class Tuning:
     """The held-out loss of each setting in `grid`, and rules fitted to the whole training set as they are needed.
 
-    `loss` and `standard_error` cover the settings that have a solution in every fold. `fits` counts the fits so far
-    and `unconverged` those that did not converge.
+    `loss` and `standard_error` cover the settings that have a solution in every fold. `fits` counts the fits so far,
+    `unconverged` those that did not converge, and `seconds` the time that they took.
     """
 
     def __init__(
@@ -47,7 +48,7 @@ class Tuning:
         grid: Sequence[Setting] | None = None,
     ) -> None:
         self.grid = estimator.default_grid(X, y) if grid is None else list(grid)
-        self.fits = self.unconverged = 0
+        self.fits, self.unconverged, self.seconds = 0, 0, 0.0
         self._path = self._counted(estimator.rules(X, y, self.grid))
         self._rules: list[Rule] = []
         losses = []
@@ -66,7 +67,12 @@ class Tuning:
         self.standard_error: Floats = pooled.std(axis=1) / np.sqrt(max(pooled.shape[1] - 1, 1))
 
     def _counted(self, rules: Iterator[Rule]) -> Iterator[Rule]:
-        for rule in rules:
+        while True:
+            start = perf_counter()
+            rule = next(rules, None)
+            self.seconds += perf_counter() - start
+            if rule is None:
+                return
             self.fits += 1
             self.unconverged += not rule.status.converged
             yield rule

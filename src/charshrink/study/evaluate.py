@@ -27,6 +27,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
         "key": {"method": method, "k": str(k), "split": number},
         "scores": scores[-1] | {"screened": fit.screened, "n_train": len(split.train), "n_test": len(split.test)},
         "panels": [{"max_genes": cap} | score for cap, score in zip(protocol.panels, scores)],
+        "solver_seconds": fit.tuning.seconds,  # for benchmarks; it reaches no table
         "test": split.test.tolist(),
         "probabilities": np.exp(logs[-1]).tolist(),
     }

@@ -35,7 +35,7 @@ def penalty(W: Floats, R: Floats) -> float:
 
 @kernel
 def isotonic(values: Floats) -> Floats:
-    """The rising sequence nearest to each column: at a, the maximum over s ≤ a of the least mean from s to any t ≥ a."""
+    """The rising sequence nearest to each column. At a it is the max over s ≤ a of the min over t ≥ a of mean(s…t)."""
     J, genes = values.shape
     sums, fit, least = np.zeros((J + 1, genes)), np.full((J, genes), -np.inf), np.empty(genes)
     for a in range(J):
