@@ -11,6 +11,7 @@ from charshrink.arrays import Floats
 from charshrink.files import PathLike, atomic, write_text
 
 _FORMULA = re.compile(r"'*(?![+-][\d.]+$)[=+\-@\t\r]")
+SHEET_ROWS = 20_000  # writing a workbook is slow, and whole-genome tables can outgrow a sheet
 TEXT_COLUMNS = ("k", "sample", "class", "predicted", "probe", "symbol", "pair", "class_a", "class_b", "grid_end")
 
 
@@ -60,7 +61,9 @@ def write_workbook(path: PathLike, tables: Mapping[str, pd.DataFrame]) -> None:
     book = Workbook(write_only=True)
     for name, table in tables.items():
         sheet = book.create_sheet(name)
-        for row in (table.columns, *table.itertuples(index=False)):
+        for row in (table.columns, *table[:SHEET_ROWS].itertuples(index=False)):
             sheet.append([cell(sheet, value) for value in row])
+        if len(table) > SHEET_ROWS:
+            sheet.append([f"{len(table) - SHEET_ROWS:,} more rows are in {name}.tsv"])
     with atomic(path) as partial:
         book.save(partial)

@@ -79,7 +79,7 @@ rule prepare:
     conda:
         ENV
     resources:
-        mem_mb=allowance(800, per_mb=30),
+        mem_mb=allowance(800, per_mb=12),
         runtime=allowance(5, per_mb=0.02),
     params:
         entry=lambda wildcards: DATASETS[wildcards.name],

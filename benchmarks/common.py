@@ -1,0 +1,59 @@
+"""The real data, and how a ratio is measured and shown."""
+
+import os
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from charshrink.arrays import Floats, Ints
+from charshrink.data.dataset import Dataset
+from charshrink.data.prepare import prepare
+from charshrink.study.screening import screen
+
+Work = Callable[[], Any]
+
+
+@cache
+def real(name: str) -> Dataset:
+    """The data set whose file name starts so, on a log scale."""
+    folder = Path(os.environ.get("CHARSHRINK_TEST_DATA", "../shared"), "data")
+    path = next(folder.glob(f"*/{name}.*"), None)
+    if path is None:
+        raise SystemExit(f"{name} is not in {folder}. Set CHARSHRINK_TEST_DATA to the folder of real data sets.")
+    return prepare(path, {"transform": "auto", "floor": 1, "force_transform": False})
+
+
+def screened(name: str, k: int | str) -> tuple[Floats, Ints]:
+    X, y = real(name).values, real(name).labels
+    return np.ascontiguousarray(X[:, screen(X, y, np.arange(len(y)), k, 0)]), y
+
+
+def race(*works: Work, rounds: int = 5) -> list[float]:
+    """Each one's best time. They take turns, so that a busy machine slows all alike."""
+    best = [np.inf] * len(works)
+    for _ in range(rounds):
+        for i, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[i] = min(best[i], time.perf_counter() - start)
+    return best
+
+
+def peak_memory(work: Work) -> int:
+    """The most bytes that the work holds at once."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def show(what: str, ratio: float, detail: str = "", *, least: float | None = None, most: float | None = None) -> None:
+    target = f"≥ {least:g}" if least else f"≤ {most:g}" if most else ""
+    verdict = "" if not target else "met" if (least or 0) <= ratio <= (most or np.inf) else "MISSED"
+    print(f"{what:<66}{ratio:>9.2f}  {target:<7}{verdict:<7}{detail}", flush=True)

@@ -1,0 +1,95 @@
+"""The layout, the environments and the docs keep their word."""
+
+import doctest
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from conftest import ROOT
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from charshrink.fingerprint import imported_by
+
+PACKAGE = ROOT / "src/charshrink"
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+
+
+def requirements(lines):
+    return {canonicalize_name(wanted.name): wanted for wanted in map(Requirement, lines)}
+
+
+@pytest.mark.parametrize(
+    ("layer", "forbidden"),
+    [
+        ("solvers", {"estimators", "study", "data", "figures", "report", "files", "tsv"}),
+        ("estimators", {"study", "data", "figures", "report"}),
+        ("study", {"figures", "report"}),
+        ("data", {"solvers", "estimators", "study"}),
+        ("figures", {"solvers", "estimators", "study"}),
+    ],
+)
+def test_imports_run_one_way(layer, forbidden):
+    paths = [path.relative_to(PACKAGE).with_suffix("") for path in (PACKAGE / layer).rglob("[a-z]*.py")]
+    reached = imported_by(*(".".join(path.parts) for path in paths))
+    assert len(reached) > 5
+    assert not {module.split(".")[0] for module in reached} & forbidden
+
+
+def test_every_import_is_one_that_fingerprints_see_and_none_is_of_snakemake():
+    for path in PACKAGE.rglob("*.py"):
+        assert not re.findall(
+            r"^\s*(from \.|import charshrink\.|(from|import) snakemake)", path.read_text(), re.MULTILINE
+        ), path
+
+
+def test_the_pins_satisfy_pyproject():
+    pins = requirements(line for line in (ROOT / "envs/requirements.txt").read_text().splitlines() if line[0] != "#")
+    assert not any(pin.url for pin in pins.values())
+    wanted = PROJECT["dependencies"] + [line for extra in PROJECT["optional-dependencies"].values() for line in extra]
+    for name, requirement in requirements(wanted).items():
+        (pin,) = pins[name].specifier
+        assert pin.operator == "==" and pin.version in requirement.specifier
+
+
+def test_the_conda_environment_matches_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "envs/charshrink.yaml").read_text())["dependencies"]
+    listed = requirements(line.replace("-base", "") for line in conda + pip["pip"])
+    assert str(listed.pop("python").specifier) == PROJECT["requires-python"]
+    wanted = requirements(PROJECT["dependencies"] + PROJECT["optional-dependencies"]["h5ad"])
+    del listed["pip"], wanted["snakemake"]
+    assert listed == wanted
+
+
+def test_the_post_deploy_script_puts_the_package_in_a_bare_environment(tmp_path):
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"], check=True)
+    environment = {"CONDA_PREFIX": str(tmp_path / "env"), "CHARSHRINK_PACKAGE": str(PACKAGE), "PATH": "/usr/bin:/bin"}
+    subprocess.run(["bash", ROOT / "envs/charshrink.post-deploy.sh"], env=environment, check=True)
+    found = subprocess.check_output(
+        [tmp_path / "env/bin/python", "-c", "import charshrink as c; print(c.__file__)"], text=True
+    )
+    assert Path(found.strip()).resolve() == (PACKAGE / "__init__.py").resolve()
+
+
+def test_the_python_examples_in_the_docs():
+    text = re.sub(r"^```.*", "", (ROOT / "docs/python.md").read_text(), flags=re.MULTILINE)
+    results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0))
+    assert results.attempted > 20 and not results.failed
+
+
+def test_every_config_key_is_documented():
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())["properties"]
+    page = (ROOT / "docs/configuration.md").read_text()
+    keys = [*schema, *schema["datasets"]["items"]["properties"], *schema["simulation"]["properties"]]
+    assert [key for key in keys if f"`{key}`" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
