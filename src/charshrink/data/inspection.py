@@ -10,7 +10,8 @@ import numpy as np
 import yaml
 
 from charshrink.data.labels import MIN_CLASS, annotation_named, candidate_labels, check_spellings
-from charshrink.data.options import ReadOptions
+from charshrink.data.layout import LABELS
+from charshrink.data.options import ReadOptions, key
 from charshrink.data.read import read_dataset
 from charshrink.data.sources import accession
 from charshrink.data.transform import judge_scale, looks_like_counts
@@ -27,7 +28,12 @@ def inspect_file(path: str, options: Mapping[str, Any]) -> dict[str, Any]:
     label = options.get("label") or next(iter(candidates), None)
     label = label and annotation_named(path, dataset, label)
     classes = Counter(filter(None, dataset.annotations[label] if label else ()))
-    check_spellings(path, list(classes))
+    try:
+        check_spellings(path, list(classes))
+    except InputError as error:
+        if options.get("label") or key(label or "") in LABELS:
+            raise
+        notes.append(f"If {label!r} is the label: {error.cause}.")  # it is only our guess
     unlogged, evidence = judge_scale(path, dataset.values)
     entry = {"name": re.sub(r"\W+", "_", Path(path).name.split(".")[0]).strip("_") or "cohort", "source": path}
     entry |= {**options, **({"label": label} if label else {}), "transform": "log2" if unlogged else "none"}

@@ -67,7 +67,7 @@ def transform(path: PathLike, dataset: Dataset, asked: str = "auto", floor: floa
     record["raised"] = apply_transform(path, dataset, name, floor)
     if record["raised"]:
         dataset.notes.append(
-            f"Raised {record['raised']:,} values ({record['raised'] / dataset.values.size:.2%}) to the floor of "
+            f"Raised {record['raised']:,} values ({100 * record['raised'] / dataset.values.size:.2g}%) to the floor of "
             f"{floor:g} before taking logs; {not_positive:,} of them were zero or negative."
         )
     dataset.transform = record

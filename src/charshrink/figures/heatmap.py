@@ -19,7 +19,7 @@ from charshrink.results import Results
 
 MAX_GENES = 200
 BLOCK_ROWS = 50  # longer lists continue in a block to the right, where there is room
-ROW, NUMBERED_PAIRS = 0.15, 3  # a row's height in inches; with more pairs than this, classes go by number
+ROW, NUMBERED_PAIRS = 0.15, 3  # a row's height in inches; with more pairs, long class names give way to numbers
 SHADES = ListedColormap([COLOURS[0], "#F4F4F4", COLOURS[1], "0.25"])
 CHOSEN = 2  # the code for a gene that Mai uses, beside −1, 0 and 1
 
@@ -35,20 +35,23 @@ class Selection(NamedTuple):
 
 def gene_selection(results: Results) -> Figure:
     selection, classes = _selection(results), results.classes
-    numbered = math.comb(len(classes), 2) > NUMBERED_PAIRS
+    crowded = math.comb(len(classes), 2) > NUMBERED_PAIRS
+    numbered = crowded and max(map(len, classes)) > 6
     names = [str(j + 1) for j in range(len(classes))] if numbered else [short(name, 22) for name in classes]
-    pairs = [(" vs " if numbered else "\nvs ").join(pair) for pair in combinations(names, 2)]
+    pairs = [(" vs " if crowded else "\nvs ").join(pair) for pair in combinations(names, 2)]
     if not selection.names:
         figure = new_figure(0.7 * WIDTH, 1.2)
         figure.text(0.5, 0.6, "The tuned models use no gene.", ha="center")
         return figure
-    cell = 0.15 if len(pairs) > 15 else 0.24 if numbered else 0.3
+    cell = (
+        0.15 if len(pairs) > 15 else 0.24 if crowded else 0.3 if len(pairs) > 1 else 0.3 + 0.06 * max(map(len, names))
+    )
     widths = [cell * selection.signs.shape[1]] + [cell * len(pairs)] * (selection.frequencies is not None)
     block_width = sum(widths) + 0.35 + 0.062 * max(map(len, selection.names))
     rows = 25 if len(selection.names) <= 75 else BLOCK_ROWS
     blocks = max(1, min(math.ceil(len(selection.names) / rows), int(13 / block_width)))
     rows = math.ceil(len(selection.names) / blocks)
-    margin = 1.3 + 0.055 * (max(map(len, names)) + 4) + numbered * 0.12 * len(classes) / 2
+    margin = 1.3 + 0.055 * (max(map(len, names)) * (len(pairs) > 1) + 4) + numbered * 0.12 * len(classes) / 2
     figure = new_figure(max(blocks * block_width, 0.65 * WIDTH), rows * ROW * (1.5 if rows < 12 else 1) + margin)
     grid = figure.subplots(1, blocks * len(widths), width_ratios=widths * blocks, squeeze=False).reshape(blocks, -1)
     for block, axes in enumerate(grid):
@@ -93,8 +96,11 @@ def _selection(results: Results) -> Selection:
 
 
 def _cells(axes: Axes, values: Floats, columns: list[str], rows: int, title: str, **colours: Any) -> None:
+    upright = len(columns) <= 2  # with one pair of classes the columns are as wide as their labels
     sns.heatmap(values, cbar=False, linewidths=0.5, xticklabels=False, yticklabels=False, ax=axes, **colours)
-    axes.set_xticks(np.arange(values.shape[1]) + 0.5, columns[: values.shape[1]], rotation=90, fontsize=7)
+    axes.set_xticks(
+        np.arange(values.shape[1]) + 0.5, columns[: values.shape[1]], rotation=0 if upright else 90, fontsize=7
+    )
     axes.set_ylim(rows, 0)
     axes.tick_params(length=0)
     axes.set_title(title, fontsize=7)
@@ -116,7 +122,7 @@ def _draw_frequencies(axes: Axes, frequencies: Floats, columns: list[str], rows:
         frequencies,
         columns,
         rows,
-        "% of\nsplits" if len(columns) < 3 else "% of splits",
+        "% of splits",
         cmap="Greens",
         vmin=0,
         vmax=1,
