@@ -6,8 +6,7 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrs, dtrtrs
-from scipy.optimize import nnls
+from scipy.linalg.lapack import dposv, dpotrs
 
 from charshrink.arrays import Floats, Ints
 from charshrink.solvers.jit import kernel
@@ -61,6 +60,20 @@ def _ridge_form(sigma: Floats, delta: Floats, t: Floats, alpha: float) -> tuple[
     return np.inf if failed else 0.5 * float(alpha**2 * t.sum() - np.vdot(delta, theta)), theta, factor
 
 
+def _bounded_step(hessian: Floats, gradient: Floats, t: Floats) -> Floats:
+    """The Newton step in which whatever would fall below zero stops there; no step if the Hessian is not definite."""
+    step, free = -t, np.arange(len(t))
+    while len(free):
+        step[free] = 0
+        _, step[free], failed = dposv(hessian[free][:, free], -(gradient + hessian @ step)[free])
+        if failed or not np.isfinite(step).all():
+            return np.zeros(len(t))
+        if (t + step >= 0).all():
+            break
+        step, free = np.maximum(step, -t), free[t[free] + step[free] >= 0]
+    return step
+
+
 def _newton_step(sigma: Floats, delta: Floats, theta: Floats, alpha: float) -> Floats:
     """One projected Newton step on the ridge form, which is convex in t ≥ 0 and has one unknown per gene."""
     t = _norms(theta) / alpha
@@ -69,12 +82,7 @@ def _newton_step(sigma: Floats, delta: Floats, theta: Floats, alpha: float) -> F
     gradient = 0.5 * (alpha**2 - np.einsum("ij,ij->i", pull, pull))
     hessian = (pull @ pull.T) * dpotrs(factor, root * sigma)[0] / root
     hessian.flat[:: len(t) + 1] *= 1 + 1e-9
-    upper, step, failed = dposv(hessian, -gradient)
-    if failed or not np.isfinite(step).all():
-        return theta
-    if (t + step < 0).any():
-        upper = np.triu(upper)
-        step = nnls(upper, upper @ t - dtrtrs(upper, gradient, trans=1)[0], maxiter=100 * len(t))[0] - t
+    step = _bounded_step(hessian, gradient, t)
     step /= max(1.0, step.max() / (GROWTH * t.max()))
     for share in 0.25 ** np.arange(12):
         trial_value, trial, _ = _ridge_form(sigma, delta, np.maximum(t + share * step, 0), alpha)

@@ -22,7 +22,7 @@ LONGEST_STRIDE = 0.3  # a warm start comes from an α at most this factor away
 RHO = 10.0  # the weight on asymmetry during gradient descent
 BURST = 8  # the fewest gradient steps in a round
 MAX_ROUNDS = 300
-NEWTON_STEPS, ENOUGH = 3, 1e-7  # the most Newton steps in a round, and the gain below which they stop
+NEWTON_STEPS = 3  # the most in a round
 
 
 def reduced_path(
@@ -144,6 +144,6 @@ def _solve(
         active = np.flatnonzero(V.any(axis=1))
         if taken == steps and (rounds < 12 or rounds % 4 == 0) and len(active) * r <= NEWTON_UNKNOWNS:
             with suppress(np.linalg.LinAlgError):
-                V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, ENOUGH, NEWTON_STEPS)
+                V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, 0.1 * tol, NEWTON_STEPS)
         W[genes], Y = V, part.F.T @ V
         n_iter, rounds = n_iter + taken, rounds + 1
