@@ -37,9 +37,7 @@ def run(capsys, *words):
 
 
 def saved_model(folder, method="characteristic"):
-    dataset = prepare(
-        write_table(folder / "train.csv", 2 ** (X + 5), Y), {"transform": "log2", "floor": 1, "force_transform": False}
-    )
+    dataset = prepare(write_table(folder / "train.csv", 2 ** (X + 5), Y), {"transform": "log2"})
     fit_all_samples(dataset, method, 20, Protocol())[0].save(folder / "model.json")
     return folder / "model.json", dataset
 

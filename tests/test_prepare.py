@@ -84,6 +84,13 @@ def test_auto_logs_once_and_says_why(tmp_path):
     assert prepared(tmp_path, logged, transform="log2", force_transform=True).values.max() < 4
 
 
+def test_positive_values_are_never_raised_unasked(tmp_path):
+    values = VALUES.copy()
+    values[0, 0] = 0.25
+    assert prepared(tmp_path, delimited(rows_of(values))).values[0, 0] == -2
+    assert prepared(tmp_path, delimited(rows_of(values)), floor=0.5).values[0, 0] == -1
+
+
 def test_logcpm(tmp_path):
     counts = np.floor(VALUES)
     expected = np.log2(1e6 * (counts + 0.5) / (counts.sum(axis=1, keepdims=True) + 1))

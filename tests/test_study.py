@@ -118,7 +118,7 @@ def test_unconverged_fits_are_counted(monkeypatch):
 
 def test_the_demos_stable_genes_are_mostly_the_planted_ones(tmp_path):
     write_demo(tmp_path / "demo.gz")
-    demo = prepare(tmp_path / "demo.gz", {"transform": "log2", "floor": 1, "force_transform": False})
+    demo = prepare(tmp_path / "demo.gz", {"transform": "log2"})
     assert (demo.values.shape, np.bincount(demo.labels).tolist(), demo.synthetic) == ((127, 22283), [42, 26, 59], True)
     records = [
         evaluate_split(demo, "characteristic", 300, n, Protocol(test_size=27, stratify=False)) for n in range(1, 11)

@@ -39,7 +39,7 @@ properties:
           additionalProperties: { type: array, items: *text, minItems: 1 }
           cure: List two or more labels, or map each class to its labels
         transform: { enum: [auto, log2, logcpm, none], default: auto }
-        floor: { type: number, exclusiveMinimum: 0, default: 1 }
+        floor: { type: number, exclusiveMinimum: 0 }
         force_transform: { type: boolean, default: false }
         max_missing: { type: number, minimum: 0, maximum: 1, default: 0.2 }
         test_size:

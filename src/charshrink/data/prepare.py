@@ -22,6 +22,6 @@ def prepare(path: PathLike, entry: Mapping[str, Any]) -> Dataset:
         dataset.keep_samples(np.flatnonzero([sample not in empty for sample in dataset.samples]))
     assign_classes(path, dataset, entry.get("label"), entry.get("classes"))
     assign_groups(path, dataset, entry.get("group"))
-    transform(path, dataset, entry["transform"], entry["floor"], entry["force_transform"])
+    transform(path, dataset, entry["transform"], entry.get("floor"), entry.get("force_transform", False))
     dataset.checksum = sha256(path)
     return dataset

@@ -45,7 +45,9 @@ def apply_transform(path: PathLike, dataset: Dataset, name: str, floor: float) -
     return raised
 
 
-def transform(path: PathLike, dataset: Dataset, asked: str = "auto", floor: float = 1.0, force: bool = False) -> None:
+def transform(
+    path: PathLike, dataset: Dataset, asked: str = "auto", floor: float | None = None, force: bool = False
+) -> None:
     """Choose and apply the transform, and record which and why."""
     unlogged, evidence = judge_scale(path, dataset.values)
     counts = looks_like_counts(dataset.values)
@@ -57,13 +59,15 @@ def transform(path: PathLike, dataset: Dataset, asked: str = "auto", floor: floa
         )
     name = asked if asked != "auto" else "log2" if unlogged else "none"
     reason = f"the data look {'unlogged' if unlogged else 'logged or scaled already'}: {evidence}"
+    not_positive = int(np.count_nonzero(dataset.values <= 0))
+    if floor is None:  # data that are all positive keep their values
+        floor = 1.0 if not_positive else min(1.0, float(np.nanmin(dataset.values)))
     record: dict[str, Any] = {"name": name, "floor": floor}
     record["reason"] = reason if asked == "auto" else f"the config asks for it, and {reason}"
     if counts and name != "logcpm":
         dataset.notes.append(
             "The values look like counts. For RNA-seq, `transform: logcpm` allows for sequencing depth."
         )
-    not_positive = int(np.count_nonzero(dataset.values <= 0))
     record["raised"] = apply_transform(path, dataset, name, floor)
     if record["raised"]:
         dataset.notes.append(

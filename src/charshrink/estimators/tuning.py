@@ -11,6 +11,7 @@ from charshrink.estimators.base import PathLDA, Setting
 from charshrink.estimators.rule import Rule, log_posterior
 
 Loss = Literal["error", "brier"]
+TIE = 1e-6  # losses this close are equal; on separable classes Brier scores differ only in far decimals
 
 
 class Fold(NamedTuple):
@@ -100,7 +101,7 @@ class Tuning:
         while len(allowed):
             best = allowed[self.loss[allowed].argmin()]
             margin = self.standard_error[best] if one_se else 0.0
-            tied = allowed[self.loss[allowed] <= self.loss[best] + margin + 1e-12]
+            tied = allowed[self.loss[allowed] <= self.loss[best] + margin + TIE]
             # A dense model is as large further down the path, so there is no need to go there.
             first = self._fitted(tied[0] + 1)[tied[0] :]
             last = tied[0] if first and first[0].size == first[0].pairwise.size else tied[-1]

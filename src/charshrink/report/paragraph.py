@@ -23,7 +23,9 @@ def _data(results: Results, entry: Config) -> list[str]:
         "The data are synthetic." * about["synthetic"],
         f"We analysed {about['features']:,} features in {about['samples']:,} samples ({classes}).",
         {
-            "log2": f"Values below {transform['floor']:g} were raised to it, and all were log2-transformed.",
+            "log2": f"Values below {transform['floor']:g} were raised to it, and all were log2-transformed."
+            if transform["raised"]
+            else "Values were log2-transformed.",
             "logcpm": "Counts were transformed to log2 counts per million, with a prior count of 0.5.",
             "none": "Values were not transformed.",
         }[transform["name"]],
