@@ -2,7 +2,7 @@ import argparse
 import os
 from importlib import import_module
 
-PARTS = ("solvers", "glasso", "scaling", "study", "accuracy")
+PARTS = ("solvers", "glasso", "scaling", "study", "accuracy", "grids")
 
 if __name__ == "__main__":
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")

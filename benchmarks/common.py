@@ -20,12 +20,12 @@ Work = Callable[[], Any]
 
 @cache
 def real(name: str) -> Dataset:
-    """The data set whose file name starts so, on a log scale."""
+    """The data set whose file name starts so, as log2(max(x, 1)) if it is unlogged."""
     folder = Path(os.environ.get("CHARSHRINK_TEST_DATA", "../shared"), "data")
     path = next(folder.glob(f"*/{name}.*"), None)
     if path is None:
         raise SystemExit(f"{name} is not in {folder}. Set CHARSHRINK_TEST_DATA to the folder of real data sets.")
-    return prepare(path, {"transform": "auto", "floor": 1, "force_transform": False})
+    return prepare(path, {"transform": "auto", "floor": 1})
 
 
 def screened(name: str, k: int | str) -> tuple[Floats, Ints]:

@@ -19,7 +19,7 @@ from charshrink.solvers.glasso import glasso_path, glasso_residual, largest_off_
 from charshrink.solvers.moments import class_moments
 
 Timed = tuple[float, list[Floats]]
-PATIENCE = 20  # seconds after which a slow path is left unfinished
+PATIENCE = 15  # seconds after which a slow path is left unfinished
 
 
 def with_r(S: Floats, alphas: Floats) -> Timed:

@@ -39,7 +39,7 @@ def main() -> None:
         for probes, times in SIZES.values():
             path = Path(folder, f"{probes}-{times}.soft.gz")
             write_demo(path, probes, times)
-            readers.append(partial(prepare, path, {"transform": "log2", "floor": 1, "force_transform": False}))
+            readers.append(partial(prepare, path, {"transform": "log2"}))
         datasets = [read() for read in readers]
         compare("Reading and preparing", readers, 1)
     one_split(datasets[0])

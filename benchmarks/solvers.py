@@ -13,6 +13,7 @@ from charshrink.arrays import Floats, Ints
 from charshrink.data.simulated import population
 from charshrink.estimators.rule import Rule
 from charshrink.solvers.admm import algorithm_1
+from charshrink.solvers.mai import violations
 from charshrink.solvers.moments import class_moments
 
 
@@ -87,16 +88,26 @@ def many_classes() -> None:
     show("J = 10 / J = 3, Model 1 (synthetic)", many / few, f"{1e3 * many:.0f} ms, {1e3 * few:.0f} ms", most=6)
 
 
+def lasso_residual(X: Floats, targets: Floats, path: tuple[Floats, Floats, Floats]) -> float:
+    """The worst optimality residual along a multi-task lasso path, by the measure that Mai's solver stops on."""
+    X, targets = X - X.mean(axis=0), targets - targets.mean(axis=0)
+    fits = zip(path[0], path[1].T)
+    return max(violations(X.T @ (X @ coef - targets) / len(X), coef, alpha).max() for alpha, coef in fits)
+
+
 def mai() -> None:
     X, y = screened("GDS1615_excerpt", 300)
     estimator = MulticlassSparseLDA()
     grid = estimator.default_grid(X, y)
     rules = list(estimator.rules(X, y, grid))
     genes = int(rules[-1].support.sum())
-    theirs, reached = lasso_to(X, np.eye(3)[y][:, 1:], genes, len(rules))
-    fast, slow = race(lambda: list(estimator.rules(X, y, grid)), theirs, rounds=10)
-    detail = f"{1e3 * fast:.0f} ms to {genes} genes, {1e3 * slow:.0f} ms to {reached}"
-    show("Mai / MultiTaskLasso path, p = 300", fast / slow, detail, most=1)
+    targets = np.eye(3)[y][:, 1:]
+    theirs, reached = lasso_to(X, targets, genes, len(rules))
+    for tol in (estimator.tol, lasso_residual(X, targets, theirs())):
+        fast, slow = race(lambda tol=tol: list(MulticlassSparseLDA(tol=tol).rules(X, y, grid)), theirs, rounds=20)
+        detail = f"{1e3 * fast:.0f} ms to {genes} genes, {1e3 * slow:.0f} ms to {reached}"
+        whose = "our default" if tol == estimator.tol else "its"
+        show(f"Mai at {whose} residual, {tol:.0e} / MultiTaskLasso path", fast / slow, detail, most=1)
 
 
 def main() -> None:
