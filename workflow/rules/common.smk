@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import sys
 from pathlib import Path
 
@@ -18,6 +19,9 @@ from charshrink.study.protocol import SIMULATED
 ENV = "../../envs/charshrink.yaml"
 # envs/charshrink.post-deploy.sh links this very copy of the package into a conda environment.
 os.environ.update(CHARSHRINK_PACKAGE=str(Path(charshrink.__file__).parent))
+# Snakemake pastes the interpreter's path into shell commands as it is, which fails if that holds a space.
+if Path(sys.executable).exists():
+    sys.executable = shlex.quote(sys.executable)
 
 try:
     SETTINGS = configuration.validate(
