@@ -108,6 +108,11 @@ def test_screening_inside_folds_makes_the_inner_estimate_honest():
     assert flattered < 0.15 < 0.35 < honest
 
 
+def test_mai_converges_at_the_edge_of_unboundedness_on_real_data(shared):
+    gravier = prepare(shared / "data/tables/gravier.csv.gz", {"transform": "none"})
+    assert all(evaluate_split(gravier, "mai", 200, n, Protocol())["scores"]["converged"] for n in range(1, 41))
+
+
 def test_unconverged_fits_are_counted(monkeypatch):
     hasty = METHODS["glasso"]._replace(parameters=(("max_iter", 1),))
     monkeypatch.setitem(METHODS, "glasso", hasty)

@@ -21,7 +21,7 @@ def fit_size(wildcards):
 
 def fit_memory(wildcards, input, attempt):
     side, whole_genome = fit_size(wildcards)
-    return allowance(800 + 25 * side**2, 25 if whole_genome else 4)(wildcards, input, attempt)
+    return allowance(800 + 25 * side**2, 40 if whole_genome else 4)(wildcards, input, attempt)
 
 
 def fit_minutes(repeats=1):
@@ -30,10 +30,15 @@ def fit_minutes(repeats=1):
     def amount(wildcards, input, attempt):
         side, whole_genome = fit_size(wildcards)
         count = repeats * len(numbers_in(wildcards.get("batch", "1-1")))
-        per_mb = count * (0.02 if whole_genome else 0.002)
+        per_mb = count * (0.08 if whole_genome else 0.002)
         return allowance(5 + 0.2 * count * side**3, per_mb)(wildcards, input, attempt)
 
     return amount
+
+
+def longest_first(wildcards):
+    """A priority below 1 that starts the long fits early, so that no core idles at the end."""
+    return 0.9 if METHODS[wildcards.method].square else 20 / METHODS[wildcards.method].batch
 
 
 def simulation_minutes(wildcards, input, attempt):

@@ -29,6 +29,7 @@ rule splits:
         "results/{name}/logs/splits/{method}/{k}/{batch}.log",
     benchmark:
         "results/{name}/logs/splits/{method}/{k}/{batch}.benchmark.txt"
+    priority: longest_first
     conda:
         ENV
     resources:

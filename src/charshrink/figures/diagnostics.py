@@ -50,7 +50,7 @@ def roc(results: Results) -> Figure:
                 lines[results.labels[method]] = axes.plot([0, *curve["fpr"]], [0, *curve["tpr"]], **style)[0]
         if len(axes.lines) > 1:
             axes.legend(loc="lower right", fontsize=6.5, title="AUC", title_fontsize=6.5, labelspacing=0.25)
-        axes.set(title=short(name, 36), xlabel="False positive rate", ylabel="True positive rate", aspect="equal")
+        axes.set(title=short(name, 36), xlabel="False positive rate", ylabel="True positive rate")
     if lines:
         legend_above(figure, list(lines.values()), list(lines))
     return figure

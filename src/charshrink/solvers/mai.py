@@ -62,7 +62,7 @@ def _ridge_form(sigma: Floats, delta: Floats, t: Floats, alpha: float) -> tuple[
 
 def _bounded_step(hessian: Floats, gradient: Floats, t: Floats) -> Floats:
     """The Newton step in which whatever would fall below zero stops there; no step if the Hessian is not definite."""
-    step, free = -t, np.arange(len(t))
+    step, free, cautious = -t, np.arange(len(t)), None
     while len(free):
         step[free] = 0
         _, step[free], failed = dposv(hessian[free][:, free], -(gradient + hessian @ step)[free])
@@ -70,8 +70,10 @@ def _bounded_step(hessian: Floats, gradient: Floats, t: Floats) -> Floats:
             return np.zeros(len(t))
         if (t + step >= 0).all():
             break
+        if cautious is None:  # the way to the first bound always descends; stopping many at once may not
+            cautious = np.maximum(step / (-step / t).max(), -t)
         step, free = np.maximum(step, -t), free[t[free] + step[free] >= 0]
-    return step
+    return step if cautious is None else min(step, cautious, key=lambda s: (gradient + 0.5 * hessian @ s) @ s)
 
 
 def _newton_step(sigma: Floats, delta: Floats, theta: Floats, alpha: float) -> Floats:
