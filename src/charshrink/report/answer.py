@@ -33,7 +33,7 @@ def verdict(results: Results) -> str:
     worse, level = ([results.labels[m] for m in others if (m in beaten) == side] for side in (True, False))
     if not level:
         return "It is distinguishably better than every other method."
-    return f"It is distinguishably better than {in_words(worse)}, but not than {in_words(level)}."
+    return f"It is distinguishably better than {in_words(worse)}, but cannot be told apart from {in_words(level)}."
 
 
 def stable_genes(results: Results) -> list[dict[str, Any]]:

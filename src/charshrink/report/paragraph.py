@@ -37,9 +37,10 @@ def _data(results: Results, entry: Config) -> list[str]:
 def _splits(results: Results, settings: Config, entry: Config) -> list[str]:
     sizes = results.table("performance")[["n_train", "n_test"]]
     train, test = (f"{low}" if low == high else f"{low} to {high}" for low, high in zip(sizes.min(), sizes.max()))
+    times = "once" if settings["splits"] == 1 else f"{settings['splits']} times"
     ks = [str(k) for k in settings["k"] if k != "all"]
     return [
-        f"The samples were split at random {settings['splits']} time(s) (seed {settings['seed']}), "
+        f"The samples were split at random {times} (seed {settings['seed']}), "
         f"{'with' if entry['stratify'] else 'without'} stratification by class, into {train} for training and {test} "
         "for testing.",
         "Samples of one subject stayed on one side of every split and fold." * ("group" in entry),
@@ -80,7 +81,7 @@ def _inference(results: Results, settings: Config) -> list[str]:
     return [
         "Intervals and paired comparisons use the corrected resampled t statistic (Nadeau and Bengio, 2003), with "
         "Holm's adjustment over the pairs of methods at each k.",
-        f"For a permutation test, the whole procedure was repeated on {settings['permutation_splits']} split(s) for "
+        f"For a permutation test, the whole procedure was repeated on the first {settings['permutation_splits']} of the splits for "
         f"each of {settings['permutations']} permutations of the labels." * bool(settings["permutations"]),
         f"Gene lists come from the same procedure on all samples with k = {results.k}, and a gene is called stable if "
         f"it was selected in at least {STABLE:.0%} of the splits.",
