@@ -81,8 +81,10 @@ def _inference(results: Results, settings: Config) -> list[str]:
     return [
         "Intervals and paired comparisons use the corrected resampled t statistic (Nadeau and Bengio, 2003), with "
         "Holm's adjustment over the pairs of methods at each k.",
-        f"For a permutation test, the whole procedure was repeated on the first {settings['permutation_splits']} of the splits for "
-        f"each of {settings['permutations']} permutations of the labels." * bool(settings["permutations"]),
+        f"For a permutation test, the whole procedure was repeated on the first {settings['permutation_splits']} of "
+        f"the splits for each of {settings['permutations']} permutations of the labels."
+        if settings["permutations"]
+        else "",
         f"Gene lists come from the same procedure on all samples with k = {results.k}, and a gene is called stable if "
         f"it was selected in at least {STABLE:.0%} of the splits.",
         f"The analysis used charshrink {charshrink.__version__}.",
