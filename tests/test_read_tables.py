@@ -1,6 +1,7 @@
 import codecs
 import csv
 import io
+import unicodedata
 
 import anndata
 import numpy as np
@@ -68,7 +69,13 @@ def test_missing_values(tmp_path, layout, spelling):
     assert_is_the_cohort(read(tmp_path, delimited(layout(values)).replace("nan", spelling)), values=values)
 
 
-names = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=6).map(lambda name: f"x{name}x")
+def test_accents_are_composed(tmp_path):
+    dataset = read(tmp_path, CLEAN.replace(SAMPLES[0], "Zoe\u0308"))
+    assert dataset.samples[0] == "Zo\u00eb"
+
+
+letters = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=6)
+names = letters.map(lambda name: unicodedata.normalize("NFC", f"x{name}x"))
 
 
 @given(
