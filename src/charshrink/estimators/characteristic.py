@@ -1,7 +1,7 @@
 """Molstad and Rothman's linear discriminant, which shrinks Ω(x̄_j − x̄_k) for every pair of classes."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import repeat
+from itertools import combinations, repeat
 from typing import Literal
 
 import numpy as np
@@ -17,6 +17,7 @@ from charshrink.solvers.reduced.factors import full_precision
 from charshrink.solvers.reduced.path import reduced_path
 from charshrink.solvers.reduced.penalty import characteristic
 from charshrink.solvers.status import Status
+from charshrink.solvers.working_set import nonzero_rows
 
 MODERATION = 0.25
 
@@ -124,9 +125,9 @@ def contrast_basis(moments: Moments) -> Floats:
 
 def _class_coefficients(W: Floats, R: Floats, H: Floats) -> Floats:
     """Θ = HWᵀ (J×p), with the entries that the penalty fused exactly equal."""
-    genes = np.flatnonzero(W.any(axis=1))
+    genes = nonzero_rows(W)
     rows, fused = H @ W[genes].T, characteristic(W[genes], R).T == 0
-    for j, k, equal in zip(*np.triu_indices(len(H), 1), fused):
+    for (j, k), equal in zip(combinations(range(len(H)), 2), fused):
         rows[k, equal] = rows[j, equal]
     theta = np.zeros((len(H), len(W)))
     theta[:, genes] = rows

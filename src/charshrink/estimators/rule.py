@@ -27,8 +27,7 @@ class Rule(NamedTuple):
     @property
     def pairwise(self) -> Floats:
         """A row coef[j] − coef[k] for each j < k."""
-        j, k = np.triu_indices(len(self.coef), 1)
-        return self.coef[j] - self.coef[k]
+        return np.concatenate([self.coef[j] - self.coef[j + 1 :] for j in range(len(self.coef))])
 
     @property
     def support(self) -> Bools:
@@ -70,5 +69,7 @@ def projected_rule(
     within += 1e-10 * centres.T @ centres
     spread = np.sqrt(within.diagonal())
     spread[spread == 0] = 1.0
-    inverse = np.linalg.pinv(within / np.outer(spread, spread), 1e-12, hermitian=True) / np.outer(spread, spread)
-    return gaussian_rule(centres @ inverse @ directions.T, moments.means, moments.priors, status, **estimates)
+    values, vectors = np.linalg.eigh(within / np.outer(spread, spread))
+    kept = values > 1e-12 * values[-1]
+    root = vectors[:, kept] / np.sqrt(values[kept]) / spread[:, None]  # root·rootᵀ is a generalised inverse
+    return gaussian_rule(centres @ root @ root.T @ directions.T, moments.means, moments.priors, status, **estimates)

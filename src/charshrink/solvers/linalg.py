@@ -73,8 +73,11 @@ def invert_small(M: Floats) -> tuple[Floats, float]:
 @kernel
 def solve_lower(L: Floats, x: Floats) -> None:
     """Overwrite x with L⁻¹x, for lower triangular L."""
-    for i in range(len(x)):
-        x[i] = (x[i] - dot(L[i, :i], x[:i])) / L[i, i]
+    start = 0
+    while start < len(x) and x[start] == 0:
+        start += 1
+    for i in range(start, len(x)):
+        x[i] = (x[i] - dot(L[i, start:i], x[start:i])) / L[i, i]
 
 
 @kernel

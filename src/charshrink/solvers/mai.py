@@ -13,6 +13,7 @@ from charshrink.solvers.jit import kernel
 from charshrink.solvers.linalg import add_scaled, dot
 from charshrink.solvers.moments import shortened
 from charshrink.solvers.status import Status
+from charshrink.solvers.working_set import nonzero_rows, widened
 
 SWEEPS = 8
 GROWTH = 4.0  # on an unbounded problem a longer step would outrun the precision that detecting it needs
@@ -42,12 +43,16 @@ def _norms(rows: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", rows, rows))
 
 
+@kernel
 def violations(gradient: Floats, theta: Floats, alpha: float) -> Floats:
     """Per gene, the distance of minus the gradient from the penalty's subdifferential, relative to α."""
-    distances = _norms(gradient) - alpha
-    active = np.flatnonzero(theta.any(axis=1))
-    distances[active] = _norms(gradient[active] + alpha * theta[active] / _norms(theta[active])[:, None])
-    return distances / alpha
+    distances = np.empty(len(theta))
+    for i in range(len(theta)):
+        norm, squares = np.sqrt(dot(theta[i], theta[i])), 0.0
+        for c in range(theta.shape[1]):
+            squares += (gradient[i, c] + (alpha * theta[i, c] / norm if norm else 0.0)) ** 2
+        distances[i] = np.sqrt(squares) / alpha - (norm == 0)
+    return distances
 
 
 def _ridge_form(sigma: Floats, delta: Floats, t: Floats, alpha: float) -> tuple[float, Floats, Floats]:
@@ -65,7 +70,8 @@ def _bounded_step(hessian: Floats, gradient: Floats, t: Floats) -> Floats:
     step, free, cautious = -t, np.arange(len(t)), None
     while len(free):
         step[free] = 0
-        _, step[free], failed = dposv(hessian[free][:, free], -(gradient + hessian @ step)[free])
+        block = hessian if len(free) == len(t) else hessian[free].take(free, axis=1)
+        _, step[free], failed = dposv(block.T, -(gradient + hessian @ step)[free])
         if failed or not np.isfinite(step).all():
             return np.zeros(len(t))
         if (t + step >= 0).all():
@@ -82,7 +88,7 @@ def _newton_step(sigma: Floats, delta: Floats, theta: Floats, alpha: float) -> F
     value, theta, factor = _ridge_form(sigma, delta, t, alpha)
     pull, root = theta / t[:, None], np.sqrt(t)[:, None]
     gradient = 0.5 * (alpha**2 - np.einsum("ij,ij->i", pull, pull))
-    hessian = (pull @ pull.T) * dpotrs(factor, root * sigma)[0] / root
+    hessian = (pull @ pull.T) * dpotrs(factor, (sigma * root.T).T, overwrite_b=True)[0].T / root.T
     hessian.flat[:: len(t) + 1] *= 1 + 1e-9
     step = _bounded_step(hessian, gradient, t)
     step /= max(1.0, step.max() / (GROWTH * t.max()))
@@ -104,25 +110,23 @@ def _is_unbounded(sigma: Floats, delta: Floats, theta: Floats, alpha: float) -> 
 
 def _solve(G: Floats, delta: Floats, theta: Floats, alpha: float, tol: float, max_iter: int) -> Status | None:
     """Solve in place, from a warm start. Returns None if the objective is unbounded."""
-    active = np.flatnonzero(theta.any(axis=1))
+    active = nonzero_rows(theta)
     for n_iter in range(max_iter + 1):
         fitted = theta[active].T @ G[active]
         distances = violations(G @ fitted.T - delta, theta, alpha)
         residual = max(float(distances.max()), 0.0)
         if residual <= tol or n_iter == max_iter:
             break
-        distances[active] = 0
-        entering = np.flatnonzero(distances > 0.1 * tol)
-        genes = np.union1d(active, entering[np.argsort(-distances[entering])[: max(10, len(active) // 2)]])
+        genes = widened(active, distances, 0.1 * tol, max(10, len(active) // 2))
         sweep_genes(G, delta, theta, fitted, genes, alpha, SWEEPS)
-        active = genes[theta[genes].any(axis=1)]
+        active = nonzero_rows(theta)
         if len(active):
             rows = G[active]
             sigma = rows @ rows.T
             if n_iter >= 4 and _is_unbounded(sigma, delta[active], theta[active], alpha):
                 return None
             theta[active] = _newton_step(sigma, delta[active], theta[active], alpha)
-            active = active[theta[active].any(axis=1)]
+            active = nonzero_rows(theta)
     return Status(residual <= tol, max(n_iter, 1), residual)
 
 

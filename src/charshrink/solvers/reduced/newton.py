@@ -1,14 +1,16 @@
 """Newton's method on a pattern of zeros, which finishes what gradient descent would take long over.
 
-Where the signs of WR are fixed the penalty is linear, and each row of W lies in a subspace. The unknowns are the m
-coordinates in those subspaces: unknown u moves gene `owner[u]` along `basis[u]`.
+The smooth part is nearly quadratic, so one factorisation LLᵀ of the Hessian serves a whole series of steps.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.solvers.jit import kernel
-from charshrink.solvers.linalg import add_scaled, combine, dot, invert_small, solve_lower, solve_upper
+from charshrink.solvers.linalg import add_scaled, combine, dot, solve_lower, solve_upper
+from charshrink.solvers.reduced.hessian import hessian_factor
 from charshrink.solvers.reduced.objective import (
     Lagrangian,
     Problem,
@@ -18,37 +20,23 @@ from charshrink.solvers.reduced.objective import (
     rounding_error,
     smooth_gradient,
     smooth_value,
-    split,
 )
 from charshrink.solvers.reduced.pattern import hold_at_zero, pattern, project_rows
 from charshrink.solvers.reduced.penalty import characteristic, penalty
 
 RHO = 1e4  # so large that one step all but restores symmetry
 MAX_HELD = 60  # if more entries drop out the pattern is far from settled, and gradient steps are cheaper
-DAMPING = 1e-9  # keeps the Hessian definite when genes are duplicated or outnumber the samples
+STEPS = 8  # the most on one factorisation
 
 
-@kernel
-def hessian(problem: Problem, S: Floats, W: Floats, Y: Floats, owner: Ints, basis: Floats) -> Floats:
-    """The Hessian in the unknowns.
+class Model(NamedTuple):
+    """The quadratic model: what `pattern` and `hessian_factor` give, and room for the constraints that it gains."""
 
-    In W it is the Kronecker product of Q = 2PᵀSP + DM⁻¹Dᵀ with M⁻¹, where P = I − UDᵀ and U = WM⁻¹, plus the
-    Lagrangian's term.
-    """
-    inverse = invert_small(split(Y)[1])[0]
-    D = problem.F[:, len(Y) - len(inverse) :].copy()
-    U = W @ inverse
-    SU, DG = S @ U, D @ inverse
-    cross = combine(1.0, SU, -0.5, D @ (U.T @ SU)) @ D.T
-    DGD, DGB, result = DG @ D.T, DG @ basis.T, (basis @ inverse) @ basis.T
-    for u in range(len(owner)):
-        i = owner[u]
-        for v in range(u + 1):
-            j = owner[v]
-            plain = (2 * (S[i, j] - cross[i, j] - cross[j, i]) + DGD[i, j]) * result[u, v]
-            skew = 0.5 * RHO * (DGD[i, j] * result[u, v] - DGB[i, v] * DGB[j, u])
-            result[u, v] = result[v, u] = plain + skew + (DAMPING * plain if u == v else 0.0)
-    return result
+    free: Floats
+    owner: Ints
+    basis: Floats
+    L: Floats
+    normals: Floats
 
 
 @kernel
@@ -73,18 +61,15 @@ def first_crossing(T: Floats, change: Floats) -> tuple[float, int, int]:
 
 
 @kernel
-def walk(
-    L: Floats, rest: Floats, W: Floats, R: Floats, owner: Ints, basis: Floats, free: Floats
-) -> tuple[Floats, bool]:
-    """Walk from W to the minimum of the quadratic model, holding at zero each entry of WR that gets there.
+def walk(model: Model, held: int, rest: Floats, W: Floats, R: Floats) -> tuple[Floats, int]:
+    """Walk from W to the minimum of the model, holding at zero each entry of WR that gets there.
 
-    LLᵀ is the Hessian and `rest` is the way still to go, times Lᵀ. In those coordinates a new constraint only projects
-    it, so one factorisation serves however many entries drop out. `free` holds each row's projector, and is updated.
-    Returns where the walk ended, and whether that is the minimum.
+    `rest` is the way still to go, times Lᵀ. In those coordinates a new constraint only projects it, so the factor stays
+    valid however many entries drop out. Returns where the walk ended, and how many are held; it ends early at MAX_HELD.
     """
+    free, owner, basis, L, normals = model
     T = characteristic(W, R)
-    constraints = np.empty((min(len(rest), MAX_HELD), len(rest)))
-    for held in range(len(constraints)):
+    while held < len(normals):
         x = rest.copy()
         solve_upper(L, x)
         change = in_rows(x, owner, basis, len(W))
@@ -92,67 +77,80 @@ def walk(
         share, gene, entry = first_crossing(T, T_change)
         W = combine(1.0, W, share, change)
         if gene < 0:
-            return project_rows(W, free), True
+            break
         for i in range(T.shape[0]):
             for e in range(T.shape[1]):
                 if T[i, e] != 0:
                     T[i, e] += share * T_change[i, e]
         direction = hold_at_zero(free[gene], R, entry, T[gene])
-        normal = constraints[held]
+        normal = normals[held]
         for u in range(len(rest)):
             normal[u] = dot(basis[u], direction) if owner[u] == gene else 0.0
         solve_lower(L, normal)
-        for earlier in range(held):
-            add_scaled(normal, -dot(normal, constraints[earlier]), constraints[earlier])
+        project_out(normal, normals[:held])
         length = np.sqrt(dot(normal, normal))
         for u in range(len(rest)):
             normal[u] /= length
             rest[u] *= 1 - share
         add_scaled(rest, -dot(rest, normal), normal)
-    return project_rows(W, free), False
+        held += 1
+    return project_rows(W, free), held
 
 
 @kernel
-def newton_target(
-    problem: Problem, S: Floats, W: Floats, Y: Floats, terms: Lagrangian, alpha: float
-) -> tuple[Floats, bool]:
-    """Where a Newton step on W's pattern ends, and whether that is the whole way."""
-    signs = np.sign(characteristic(W, problem.R))
-    free, owner, basis = pattern(signs, problem.R)
-    gradient = combine(1.0, smooth_gradient(problem, W, Y, terms)[1], alpha, signs @ problem.R.T)
-    rest = np.empty(len(owner))
-    for u in range(len(owner)):
-        rest[u] = -dot(basis[u], gradient[owner[u]])
-    L = np.linalg.cholesky(hessian(problem, S, W, Y, owner, basis)).copy()
-    solve_lower(L, rest)
-    return walk(L, rest, W, problem.R, owner, basis, free)
+def project_out(x: Floats, normals: Floats) -> None:
+    for k in range(len(normals)):
+        add_scaled(x, -dot(x, normals[k]), normals[k])
 
 
 @kernel
-def polish(problem: Problem, W: Floats, Z: Floats, alpha: float, enough: float, steps: int) -> tuple[Floats, Floats]:
-    """Take damped Newton steps until one gains less than `enough`. An indefinite Hessian raises LinAlgError."""
-    r = W.shape[1]
-    E = problem.F[:, : problem.F.shape[1] - r].copy()
-    S = E @ E.T
-    for i in range(len(S)):
-        S[i, i] += problem.ridge[i]
-    for _ in range(steps):
-        Y = problem.F.T @ W
-        terms = lagrangian_at(Y, Z, RHO)
-        before = smooth_value(problem, W, Y, terms)[0] + alpha * penalty(W, problem.R)
-        trial, arrived = newton_target(problem, S, W, Y, terms, alpha)
+def newton_steps(
+    problem: Problem, model: Model, W: Floats, terms: Lagrangian, alpha: float, tol: float
+) -> tuple[Floats, Floats, bool]:
+    """Step until the steps are negligible. Returns W, Z, and whether they stopped short for want of a new Hessian."""
+    R, Y = problem.R, problem.F.T @ W
+    slope, noise = np.sign(characteristic(W, R)) @ R.T, rounding_error(Y, terms.G)
+    rest, held, last = np.empty(len(model.owner)), 0, np.inf
+    for _ in range(STEPS):
+        before, gradient = smooth_gradient(problem, W, Y, terms)
+        before, gradient = before + alpha * penalty(W, R), combine(1.0, gradient, alpha, slope)
+        for u in range(len(rest)):
+            rest[u] = -dot(model.basis[u], gradient[model.owner[u]])
+        solve_lower(model.L, rest)
+        project_out(rest, model.normals[:held])
+        decrement = np.sqrt(dot(rest, rest))
+        if decrement > 0.5 * last:
+            return W, terms.Z, decrement > 1e-3
+        trial, held = walk(model, held, rest, W, R)
         halvings = 0
         while True:
             Y = problem.F.T @ trial
-            gain = before - smooth_value(problem, trial, Y, terms)[0] - alpha * penalty(trial, problem.R)
-            if gain >= -rounding_error(Y, terms.G) * (abs(before) + r):
+            after = smooth_value(problem, trial, Y, terms)[0] + alpha * penalty(trial, R)
+            if after <= before + noise * (abs(before) + len(R)):
                 break
             if halvings == 10:
-                return W, Z
+                return W, terms.Z, False
             trial, halvings = combine(0.5, W, 0.5, trial), halvings + 1
-        W = trial
-        if halvings == 0 and arrived and asymmetry(Y, terms.G) < 10 / RHO:
-            Z = next_multiplier(Y, terms)
-        if gain < enough or not arrived:
+        W, last = trial, decrement
+        if halvings or held == len(model.normals):
+            return W, terms.Z, held < len(model.normals)
+        if asymmetry(Y, terms.G) < 10 / RHO:
+            terms = Lagrangian(next_multiplier(Y, terms), terms.G, RHO)
+        if decrement < (1e-3 if held > 2 else 0.1 * tol):
+            break
+    return W, terms.Z, False
+
+
+def polish(problem: Problem, W: Floats, Z: Floats, alpha: float, tol: float) -> tuple[Floats, Floats]:
+    """Improve W and Z on W's pattern. Every gene must be in the model."""
+    for _ in range(3):
+        free, owner, basis = pattern(np.sign(characteristic(W, problem.R)), problem.R)
+        terms = lagrangian_at(problem.F.T @ W, Z, RHO)
+        L = hessian_factor(problem, W, owner, basis, terms)
+        if L is None:
+            break
+        model = Model(free, owner, basis, L, np.empty((min(len(L), MAX_HELD), len(L))))
+        W, Z, stale = newton_steps(problem, model, W, terms, alpha, tol)
+        if not stale:
             break
     return W, Z

@@ -1,7 +1,6 @@
 """The solver: working sets, rounds of gradient descent and Newton steps, and warm starts down a path."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import qr
@@ -13,8 +12,9 @@ from charshrink.solvers.reduced.general import solve_general
 from charshrink.solvers.reduced.newton import polish
 from charshrink.solvers.reduced.objective import Problem, lagrangian_at, smooth_value, violations
 from charshrink.solvers.reduced.pattern import pattern, project_rows
-from charshrink.solvers.reduced.penalty import penalty
+from charshrink.solvers.reduced.penalty import characteristic, penalty
 from charshrink.solvers.status import Status
+from charshrink.solvers.working_set import nonzero_rows, widened
 
 NEWTON_UNKNOWNS = 3000  # beyond this the Hessian would take too much memory
 DENSE_UNKNOWNS = 300
@@ -22,7 +22,6 @@ LONGEST_STRIDE = 0.3  # a warm start comes from an α at most this factor away
 RHO = 10.0  # the weight on asymmetry during gradient descent
 BURST = 8  # the fewest gradient steps in a round
 MAX_ROUNDS = 300
-NEWTON_STEPS = 3  # the most in a round
 
 
 def reduced_path(
@@ -88,7 +87,7 @@ def _cold_start(D: Floats, variances: Floats) -> Floats:
 
 def _fit_and_penalty(problem: Problem, W: Floats) -> tuple[float, float]:
     """tr(M⁻¹WᵀSW) and |WR|₁. Both are proportional to the scale of W."""
-    genes = np.flatnonzero(W.any(axis=1))
+    genes = nonzero_rows(W)
     part, W = _restrict(problem, genes), W[genes]
     Y = part.F.T @ W
     _, inverse, scatter = smooth_value(part, W, Y, lagrangian_at(Y, np.zeros((W.shape[1],) * 2), 0.0))
@@ -105,17 +104,6 @@ def _restrict(problem: Problem, genes: Ints) -> Problem:
     return Problem(problem.F[genes], problem.ridge[genes], problem.variances[genes], problem.R, problem.H)
 
 
-def _working_set(W: Floats, distances: Floats, tol: float) -> Ints:
-    """The genes in the model and the worst violators outside it, at most doubling the model."""
-    inside = np.asarray(W.any(axis=1))
-    entering = np.flatnonzero(~inside & (distances > 0.1 * tol))
-    room = max(20, int(inside.sum()))
-    if len(entering) > room:
-        entering = entering[np.argpartition(-distances[entering], room)[:room]]
-    inside[entering] = True
-    return np.flatnonzero(inside)
-
-
 def _solve(
     problem: Problem, W: Floats, Z: Floats, alpha: float, tol: float, max_iter: int
 ) -> tuple[Floats, Floats, Status]:
@@ -124,7 +112,7 @@ def _solve(
     fit, size = _fit_and_penalty(problem, W)
     best_scale = r / (fit + alpha * size)
     W, Z = W * best_scale, Z / best_scale
-    genes: Ints = np.flatnonzero(W.any(axis=1))
+    genes = nonzero_rows(W)
     Y = problem.F[genes].T @ W[genes]
     n_iter, rounds, step_size = 0, 0, 0.3
     while True:
@@ -132,18 +120,19 @@ def _solve(
         residual = max(float(distances.max()), asymmetry)
         if residual <= tol or n_iter >= max_iter or rounds == MAX_ROUNDS or not np.isfinite(residual):
             return W, Z, Status(residual <= tol, n_iter, residual)
-        genes = _working_set(W, distances, tol)
+        genes = nonzero_rows(W)
+        genes = widened(genes, distances, 0.1 * tol, max(20, len(genes)))
         part = _restrict(problem, genes)
-        # Descend for about as long as the Newton steps will take, and for longer if the rounds go on and on.
-        unknowns = min(len(genes) * r, np.count_nonzero(W @ problem.R))
-        newton_cost = min(unknowns, NEWTON_UNKNOWNS) ** 3 / (36 * part.F.size * r + 3e6)
-        steps = min(int((BURST + newton_cost) * 1.3 ** min(max(0, rounds - 3), 20)), max_iter - n_iter)
+        # Descend for about as long as a factorisation takes; longer far from the answer, or if the rounds go on and on.
+        unknowns = np.count_nonzero(characteristic(W[genes], part.R)) * r // part.R.shape[1]
+        newton_cost = min(unknowns, NEWTON_UNKNOWNS) ** 3 / (100 * part.F.size * r + 1e7)
+        stretch = 1.3 ** min(max(0, rounds - 3), 20)
+        steps = min(int((BURST + newton_cost + r * min(residual, 10)) * stretch), max_iter - n_iter)
         rho = RHO * 2.0 ** min(max(0, rounds - 8), 7)
         V, Z, step_size, taken = descend(part, W[genes], Z, alpha, rho, max(step_size, 1e-3), tol, steps)
         # On a degenerate problem Newton steps can undo the multiplier's progress, so late rounds take fewer.
-        active = np.flatnonzero(V.any(axis=1))
+        active = nonzero_rows(V)
         if taken == steps and (rounds < 12 or rounds % 4 == 0) and len(active) * r <= NEWTON_UNKNOWNS:
-            with suppress(np.linalg.LinAlgError):
-                V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, 0.1 * tol, NEWTON_STEPS)
+            V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, tol)
         W[genes], Y = V, part.F.T @ V
         n_iter, rounds = n_iter + taken, rounds + 1
