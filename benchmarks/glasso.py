@@ -15,7 +15,8 @@ from sklearn.covariance import graphical_lasso
 
 from benchmarks.common import race, screened, show
 from charshrink.arrays import Floats
-from charshrink.solvers.glasso import glasso_path, glasso_residual, largest_off_diagonal
+from charshrink.solvers.glasso.path import glasso_path, largest_off_diagonal
+from charshrink.solvers.glasso.residual import glasso_residual
 from charshrink.solvers.moments import class_moments
 
 Timed = tuple[float, list[Floats]]

@@ -8,6 +8,7 @@ from sklearn.covariance import ledoit_wolf
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from charshrink import FusedCentroidLDA, GraphicalLassoLDA, LedoitWolfLDA, MulticlassSparseLDA, PenalizedFisherLDA
+from charshrink.solvers.glasso import boxes
 
 every_case = pytest.mark.parametrize(("X", "y"), CASES.values(), ids=CASES)
 
@@ -18,13 +19,26 @@ def varying(X):
 
 @every_case
 @pytest.mark.parametrize("alpha", [0.5, 0.05])
-def test_glasso_matches_cvxpy(X, y, alpha):
+def test_both_glasso_solvers_match_cvxpy(X, y, alpha):
     means, _, S = moments(X, y)
     omega = cp.Variable(S.shape, PSD=True)
     cp.Problem(cp.Minimize(cp.trace(S @ omega) - cp.log_det(omega) + alpha * cp.sum(cp.abs(omega)))).solve("CLARABEL")
     model = GraphicalLassoLDA(alpha).fit(X, y)
     assert_close(model.precision_, omega.value, 1e-3)
     assert_close(model.pairwise_coef_, differences(means) @ omega.value, 1e-3)
+    by_zeros, _ = boxes.solve_boxes(S, S + alpha * np.eye(len(S)), alpha, 1e-4, 1000)
+    assert_close(by_zeros, omega.value, 1e-3)
+    assert ((by_zeros == 0) == (model.precision_ == 0)).all()
+
+
+@pytest.mark.parametrize("sweeps", [boxes.MAX_SWEEPS, 1], ids=["dense solver", "dense solver gives up"])
+def test_glasso_path_equals_single_fits(monkeypatch, sweeps):
+    monkeypatch.setattr(boxes, "MAX_SWEEPS", sweeps)
+    X, y = CASES["more genes than samples"]
+    path = GraphicalLassoLDA().path(X, y)
+    assert np.mean(path[-3].precision_ != 0) > 0.4
+    for model in path:
+        assert_close(model.precision_, GraphicalLassoLDA(model.alpha).fit(X, y).precision_, 1e-3)
 
 
 def mai_problem(X, y, alpha):

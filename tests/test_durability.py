@@ -80,7 +80,7 @@ def test_a_changed_input_refits_even_if_it_looks_older(folder):
     [
         ("solvers/guo.py", {"compile", "splits", "final_fit", "tables", "figures", "report_page", "all"}),
         ("figures/heatmap.py", {"figures", "report_page", "all"}),
-        ("solvers/glasso.py", set()),
+        ("solvers/glasso/lassos.py", set()),
     ],
 )
 def test_changed_source_reruns_what_depends_on_it(folder, tmp_path, module, redone):

@@ -8,7 +8,7 @@ import numpy as np
 from charshrink.arrays import Bools
 from charshrink.estimators.base import PathLDA, Setting, alpha_grid
 from charshrink.estimators.rule import Rule, centred_means, gaussian_rule
-from charshrink.solvers.glasso import glasso_path, largest_off_diagonal
+from charshrink.solvers.glasso.path import glasso_path, largest_off_diagonal
 from charshrink.solvers.moments import Moments
 
 

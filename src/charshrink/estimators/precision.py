@@ -11,7 +11,7 @@ from charshrink.arrays import Floats
 from charshrink.estimators.base import check_number, warn_unless_converged
 from charshrink.solvers.admm import Iterate, algorithm_1
 from charshrink.solvers.existence import NO_MINIMISER, Existence, existence, root_and_null_space
-from charshrink.solvers.glasso import glasso_path
+from charshrink.solvers.glasso.path import glasso_path
 from charshrink.solvers.reduced.factors import full_precision, orthonormal_factors, sparse_product
 from charshrink.solvers.reduced.general import MAX_UNKNOWNS, solve_general
 from charshrink.solvers.status import Status

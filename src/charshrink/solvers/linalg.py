@@ -1,9 +1,21 @@
 """Small linear algebra for use inside kernels."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from charshrink.arrays import Floats
 from charshrink.solvers.jit import kernel
+
+LANES = 64
+
+
+def padded(X: Floats, dtype: DTypeLike) -> NDArray[Any]:
+    """A copy whose rows are filled up with zeros to whole vector loops."""
+    wide = np.zeros((len(X), -(-X.shape[1] // LANES) * LANES), dtype)
+    wide[:, : X.shape[1]] = X
+    return wide
 
 
 @kernel

@@ -1,22 +1,14 @@
-"""The graphical lasso with a penalised diagonal: minimise tr(SΩ) − log det Ω + α|Ω|₁, by block coordinate descent.
-
-W (p×p) estimates Ω⁻¹. Row j of B holds the lasso coefficients of gene j on the others, from which Ω's row follows.
-"""
-
-from collections.abc import Iterable, Iterator
+"""The solver for a sparse Ω. Row j of B holds the lasso coefficients of gene j on the others, which give Ω's row."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.linalg.lapack import dpotrf, dpotri
 
-from charshrink.arrays import Floats, Ints
+from charshrink.arrays import Floats, Ints, Singles
+from charshrink.solvers.glasso.residual import glasso_residual
 from charshrink.solvers.jit import kernel
+from charshrink.solvers.linalg import padded
 from charshrink.solvers.status import Status
 
-Singles = NDArray[np.float32]
-
 RELAXATION = 1.3  # steps this much too long converge faster
-LANES = 64  # rows are padded to whole vector loops
 
 
 @kernel
@@ -123,55 +115,17 @@ def precision_from(W: Floats, B: Floats) -> Floats:
     return precision
 
 
-@kernel
-def largest_violation(S: Floats, precision: Floats, covariance: Floats, alpha: float) -> float:
-    largest = 0.0
-    for i in range(len(S)):
-        for j in range(i + 1):
-            gap = covariance[i, j] - S[i, j]
-            largest = max(largest, abs(gap - alpha * np.sign(precision[i, j])) - alpha * (precision[i, j] == 0))
-    return largest
-
-
-def glasso_residual(S: Floats, precision: Floats, alpha: float) -> float:
-    """How far Ω⁻¹ − S is from α times the subdifferential of |Ω|₁, in the worst entry and relative to α."""
-    factor, failed = dpotrf(precision.T)
-    if failed or not np.isfinite(factor.diagonal()).all():
-        return np.inf
-    return largest_violation(S, precision, dpotri(factor, overwrite_c=True)[0].T, alpha) / alpha
-
-
-def glasso_path(
-    S: Floats, alphas: Iterable[float], *, tol: float = 1e-4, max_iter: int = 1000
-) -> Iterator[tuple[Floats, Status]]:
-    """Yield Ω for each positive α. The residual is `glasso_residual`; an iteration is one sweep over the rows."""
-    p = len(S)
-    unit = float(S.diagonal().max()) or 1.0  # keeps single precision in range
-    S = np.ascontiguousarray(S / unit)
-    padded, B = np.zeros((p, -(-p // LANES) * LANES)), np.zeros((p, p))
-    W = padded[:, :p]
-    reached = largest_off_diagonal(S)
-    for alpha in (float(alpha) / unit for alpha in alphas):
-        # Shrinking W − S keeps W positive definite and brings it inside the new box |W − S| ≤ α.
-        if alpha < reached:
-            W[:] = S + (W - S) * (alpha / reached)
-        np.fill_diagonal(W, S.diagonal() + alpha)
-        reached = min(alpha, reached)
-        W32, goal, n_iter = padded.astype(np.float32), tol, 0
-        while True:
-            change = sweep_rows(S, padded, W32, B, alpha, 0.1 * goal * alpha) / alpha
-            n_iter += 1
-            if change > goal and n_iter < max_iter:
-                continue
-            precision = precision_from(padded, B)
-            residual = glasso_residual(S, precision, alpha)
-            if residual <= tol or n_iter >= max_iter:
-                break
-            goal *= max(0.01, 0.5 * tol / residual)
-        reached = alpha if B.any() else reached
-        yield precision / unit, Status(residual <= tol, n_iter, residual)
-
-
-def largest_off_diagonal(S: Floats) -> float:
-    """The α from which on Ω is diagonal."""
-    return float(np.abs(S - np.diag(S.diagonal())).max())
+def solve_lassos(S: Floats, W: Floats, B: Floats, alpha: float, tol: float, max_iter: int) -> tuple[Floats, Status]:
+    """Ω from a warm start W and B, which are updated in place."""
+    wide, W32, goal, n_iter = padded(W, np.float64), padded(W, np.float32), tol, 0
+    while True:
+        change = sweep_rows(S, wide, W32, B, alpha, 0.1 * goal * alpha) / alpha
+        n_iter += 1
+        if change > goal and n_iter < max_iter:
+            continue
+        precision = precision_from(wide, B)
+        residual = glasso_residual(S, precision, alpha)
+        if residual <= tol or n_iter >= max_iter:
+            W[:] = wide[:, : len(W)]
+            return precision, Status(residual <= tol, n_iter, residual)
+        goal *= max(0.01, 0.5 * tol / residual)

@@ -1,0 +1,42 @@
+"""Warm starts down a path, each α by the solver that suits the last Ω."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from charshrink.arrays import Floats
+from charshrink.solvers.glasso.boxes import solve_boxes
+from charshrink.solvers.glasso.lassos import solve_lassos
+from charshrink.solvers.status import Status
+
+DENSE = 0.27  # the share of nonzeros from which the next α is faster by its zeros
+
+
+def glasso_path(
+    S: Floats, alphas: Iterable[float], *, tol: float = 1e-4, max_iter: int = 1000
+) -> Iterator[tuple[Floats, Status]]:
+    """Yield Ω for each positive α. The residual is `glasso_residual`; an iteration is one sweep over the rows."""
+    unit = float(S.diagonal().max()) or 1.0  # keeps single precision in range
+    S = np.ascontiguousarray(S / unit)
+    W, B = np.zeros(S.shape), np.zeros(S.shape)
+    reached, boxes_failed = largest_off_diagonal(S), False
+    for alpha in (float(alpha) / unit for alpha in alphas):
+        # Shrinking W − S keeps W positive definite and brings it inside the new box |W − S| ≤ α.
+        if alpha < reached:
+            W = S + (W - S) * (alpha / reached)
+        np.fill_diagonal(W, S.diagonal() + alpha)
+        reached = min(alpha, reached)
+        dense = not boxes_failed and np.count_nonzero(B) > DENSE * B.size
+        if dense and (solved := solve_boxes(S, W, alpha, tol, max_iter)):
+            precision, status = solved
+            B = np.eye(len(S)) - precision / precision.diagonal()[:, None]
+        else:
+            precision, status = solve_lassos(S, W, B, alpha, tol, max_iter)
+            boxes_failed |= bool(dense)
+        reached = alpha if B.any() else reached
+        yield precision / unit, status
+
+
+def largest_off_diagonal(S: Floats) -> float:
+    """The α from which on Ω is diagonal."""
+    return float(np.abs(S - np.diag(S.diagonal())).max())
