@@ -11,6 +11,7 @@ from scipy.linalg import orth
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from charshrink import CharacteristicLDA
+from charshrink.solvers.linalg import beats_blas, times, transposed_times
 from charshrink.solvers.reduced.penalty import fuse, shrink_row
 
 
@@ -117,6 +118,14 @@ def test_many_genes_need_no_square_matrix(ridge):
     tracemalloc.stop()
     assert model.converged_
     assert peak < 10 * X.nbytes
+
+
+def test_products_with_a_large_matrix_equal_numpys():
+    rng = np.random.default_rng(0)
+    F, X, W = rng.normal(size=(3000, 130)), rng.normal(size=(130, 3)), rng.normal(size=(3000, 3)).round()
+    assert beats_blas(F, 3)
+    assert_close(times(F, X), F @ X, 1e-13)
+    assert_close(transposed_times(F, W), F.T @ W, 1e-13)
 
 
 @given(st.lists(st.integers(-5, 5), min_size=2, max_size=7), st.floats(0.01, 2))

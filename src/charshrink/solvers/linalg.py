@@ -61,6 +61,37 @@ def scale_rows(scale: Floats, X: Floats) -> Floats:
 
 
 @kernel
+def beats_blas(F: Floats, columns: int) -> bool:
+    """Whether a plain loop multiplies F by so few columns faster. BLAS repacks a large matrix before it starts."""
+    return columns <= 10 and F.size * columns > 1e6
+
+
+@kernel
+def times(F: Floats, X: Floats) -> Floats:
+    """FX, for an X of few columns."""
+    if not beats_blas(F, X.shape[1]):
+        return F @ X
+    out, columns = np.empty((len(F), X.shape[1])), X.T.copy()
+    for i in range(len(F)):
+        for c in range(len(columns)):
+            out[i, c] = dot(F[i], columns[c])
+    return out
+
+
+@kernel
+def transposed_times(F: Floats, X: Floats) -> Floats:
+    """FᵀX, for an X of few columns."""
+    if not beats_blas(F, X.shape[1]):
+        return F.T @ X
+    out = np.zeros((X.shape[1], F.shape[1]))
+    for i in range(len(F)):
+        for c in range(len(out)):
+            if X[i, c] != 0:
+                add_scaled(out[c], X[i, c], F[i])
+    return out.T.copy()
+
+
+@kernel
 def invert_small(M: Floats) -> tuple[Floats, float]:
     """The inverse and log determinant of a small symmetric matrix; the latter is −∞ unless M ≻ 0."""
     inverse = M.copy()

@@ -4,7 +4,7 @@ import numpy as np
 
 from charshrink.arrays import Floats
 from charshrink.solvers.jit import kernel
-from charshrink.solvers.linalg import combine, inner
+from charshrink.solvers.linalg import combine, inner, transposed_times
 from charshrink.solvers.reduced.objective import (
     Lagrangian,
     Problem,
@@ -39,7 +39,7 @@ def descend(
     problem: Problem, W: Floats, Z: Floats, alpha: float, rho: float, size: float, tol: float, steps: int
 ) -> tuple[Floats, Floats, float, int]:
     """Take up to `steps` steps from W, with backtracking and restarts. Returns W, Z, the step size and the count."""
-    Y = problem.F.T @ W
+    Y = transposed_times(problem.F, W)
     terms = lagrangian_at(Y, Z, rho)
     scales, D = step_scales(problem, terms), problem.F[:, len(Y) - len(Z) :].copy()
     W_before, Y_before, age, noise = W, Y, 0, rounding_error(Y, terms.G)
@@ -54,7 +54,7 @@ def descend(
         slack = noise * (abs(value) + len(Z))
         while True:
             W = proximal_step(problem, W_ahead, gradient, scales, size, alpha)
-            Y = problem.F.T @ W
+            Y = transposed_times(problem.F, W)
             move = combine(1.0, W, -1.0, W_ahead)
             length, largest = measure(move, scales)
             bound = value + inner(gradient, move) + length / (2 * size)

@@ -9,7 +9,7 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.solvers.jit import kernel
-from charshrink.solvers.linalg import add_scaled, combine, dot, solve_lower, solve_upper
+from charshrink.solvers.linalg import add_scaled, combine, dot, solve_lower, solve_upper, transposed_times
 from charshrink.solvers.reduced.hessian import hessian_factor
 from charshrink.solvers.reduced.objective import (
     Lagrangian,
@@ -108,7 +108,7 @@ def newton_steps(
     problem: Problem, model: Model, W: Floats, terms: Lagrangian, alpha: float, tol: float
 ) -> tuple[Floats, Floats, bool]:
     """Step until the steps are negligible. Returns W, Z, and whether they stopped short for want of a new Hessian."""
-    R, Y = problem.R, problem.F.T @ W
+    R, Y = problem.R, transposed_times(problem.F, W)
     slope, noise = np.sign(characteristic(W, R)) @ R.T, rounding_error(Y, terms.G)
     rest, held, last = np.empty(len(model.owner)), 0, np.inf
     for _ in range(STEPS):
@@ -124,7 +124,7 @@ def newton_steps(
         trial, held = walk(model, held, rest, W, R)
         halvings = 0
         while True:
-            Y = problem.F.T @ trial
+            Y = transposed_times(problem.F, trial)
             after = smooth_value(problem, trial, Y, terms)[0] + alpha * penalty(trial, R)
             if after <= before + noise * (abs(before) + len(R)):
                 break

@@ -6,7 +6,7 @@ import numpy as np
 
 from charshrink.arrays import Floats
 from charshrink.solvers.jit import kernel
-from charshrink.solvers.linalg import combine, dot, inner, invert_small, scale_rows
+from charshrink.solvers.linalg import combine, dot, inner, invert_small, scale_rows, times
 from charshrink.solvers.reduced.penalty import prox
 
 
@@ -87,7 +87,7 @@ def smooth_gradient(problem: Problem, W: Floats, Y: Floats, terms: Lagrangian) -
     for a in range(r):
         for c in range(r):
             weights[len(Y) - r + a, c] = minus_lambda[a, c]
-    return value, combine(1.0, problem.F @ weights, 1.0, scale_rows(problem.ridge, W @ twice))
+    return value, combine(1.0, times(problem.F, weights), 1.0, scale_rows(problem.ridge, W @ twice))
 
 
 @kernel

@@ -104,6 +104,11 @@ def _restrict(problem: Problem, genes: Ints) -> Problem:
     return Problem(problem.F[genes], problem.ridge[genes], problem.variances[genes], problem.R, problem.H)
 
 
+def _unknowns(W: Floats, R: Floats) -> float:
+    """About how many unknowns a Newton step on W's pattern has, and no fewer."""
+    return np.count_nonzero(characteristic(W, R)) * len(R) / R.shape[1]
+
+
 def _solve(
     problem: Problem, W: Floats, Z: Floats, alpha: float, tol: float, max_iter: int
 ) -> tuple[Floats, Floats, Status]:
@@ -124,15 +129,14 @@ def _solve(
         genes = widened(genes, distances, 0.1 * tol, max(20, len(genes)))
         part = _restrict(problem, genes)
         # Descend for about as long as a factorisation takes; longer far from the answer, or if the rounds go on and on.
-        unknowns = np.count_nonzero(characteristic(W[genes], part.R)) * r // part.R.shape[1]
-        newton_cost = min(unknowns, NEWTON_UNKNOWNS) ** 3 / (100 * part.F.size * r + 1e7)
+        newton_cost = min(_unknowns(W[genes], part.R), 1.5 * NEWTON_UNKNOWNS) ** 3 / (100 * part.F.size * r + 1e7)
         stretch = 1.3 ** min(max(0, rounds - 3), 20)
         steps = min(int((BURST + newton_cost + r * min(residual, 10)) * stretch), max_iter - n_iter)
         rho = RHO * 2.0 ** min(max(0, rounds - 8), 7)
         V, Z, step_size, taken = descend(part, W[genes], Z, alpha, rho, max(step_size, 1e-3), tol, steps)
         # On a degenerate problem Newton steps can undo the multiplier's progress, so late rounds take fewer.
-        active = nonzero_rows(V)
-        if taken == steps and (rounds < 12 or rounds % 4 == 0) and len(active) * r <= NEWTON_UNKNOWNS:
+        if taken == steps and (rounds < 12 or rounds % 4 == 0) and _unknowns(V, part.R) <= NEWTON_UNKNOWNS:
+            active = nonzero_rows(V)
             V[active], Z = polish(_restrict(part, active), V[active], Z, alpha, tol)
         W[genes], Y = V, part.F.T @ V
         n_iter, rounds = n_iter + taken, rounds + 1
