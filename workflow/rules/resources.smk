@@ -1,14 +1,18 @@
-# Memory (MB) and run time (minutes) for each rule. docs/clusters.md has the measurements behind them.
+# Memory (MB) and run time (minutes) for each rule. docs/performance.md has the measurements behind them.
 
 from charshrink.study.batches import numbers_in
+
+
+def megabytes(*paths):
+    return sum(Path(path).stat().st_size for path in paths) / 1e6
 
 
 def allowance(fixed, per_mb=0.0):
     """A resource that grows with the size of the input, and doubles on each retry."""
 
     def amount(wildcards, input, attempt):
-        megabytes = sum(Path(path).stat().st_size for path in input) / 1e6 if per_mb else 0
-        return round((fixed + per_mb * megabytes) * 2 ** (attempt - 1))
+        growth = per_mb * megabytes(*input) if per_mb else 0
+        return round((fixed + growth) * 2 ** (attempt - 1))
 
     return amount
 
@@ -34,6 +38,12 @@ def fit_minutes(repeats=1):
         return allowance(5 + 0.2 * count * side**3, per_mb)(wildcards, input, attempt)
 
     return amount
+
+
+def tables_memory(wildcards, input, attempt):
+    """The batches grow many times over when parsed. The prepared matrix, which can be far larger, does not."""
+    batches = megabytes(*input.splits, *input.permutations)
+    return allowance(1000 + 11 * batches, per_mb=4)(wildcards, input, attempt)
 
 
 def longest_first(wildcards):

@@ -110,7 +110,7 @@ rule tables:
     conda:
         ENV
     resources:
-        mem_mb=allowance(1000, per_mb=15),
+        mem_mb=tables_memory,
         runtime=allowance(10, per_mb=0.05),
     params:
         order=RUNS,
