@@ -10,6 +10,7 @@ from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 from charshrink.data.demo import write_demo
 from charshrink.data.prepare import prepare
 from charshrink.data.simulated import population
+from charshrink.estimators.rule import log_posterior
 from charshrink.solvers.anova import f_statistics
 from charshrink.study.batches import plan_batches
 from charshrink.study.comparisons import compare_methods, holm, permutation_test
@@ -20,7 +21,7 @@ from charshrink.study.protocol import Protocol
 from charshrink.study.scoring import prediction_scores
 from charshrink.study.simulation import replicate
 from charshrink.study.splits import draw_split, permuted_labels
-from charshrink.study.tables import stability_table
+from charshrink.study.tables import stability_table, summary_table
 
 every_method = pytest.mark.parametrize("method", METHODS)
 
@@ -190,3 +191,25 @@ def test_a_replication_scores_all_seven_methods(classes, exact):
     assert rows.loc["bayes", ["tpr", "tnr"]].tolist() == [1, 1]
     assert rows.loc["characteristic", "exact_precision"] == exact
     assert list(rows["frobenius"].dropna().index) == ["characteristic", "glasso", "ledoit_wolf"]
+
+
+def test_auc_has_no_ties_where_probabilities_round_to_one():
+    margins, y = np.array([40.0, 50, 60, 70, 800, 900]), np.array([0, 0, 1, 0, 1, 1])
+    scores = prediction_scores(log_posterior(np.column_stack([0 * margins, margins])), y)
+    assert scores["auc"] == pytest.approx(roc_auc_score(y, margins))
+
+
+@pytest.mark.parametrize("error", [0, 0.5])
+def test_splits_that_agree_leave_the_binomial_interval(error):
+    records = [evaluate_split(as_dataset(*gaussian([15, 15], 5)), "guo", 5, n, Protocol()) for n in (1, 2, 3)]
+    table = pd.DataFrame([r["key"] | r["scores"] for r in records]).assign(error=error)
+    for subjects in (30, 10):
+        row, beta = (
+            summary_table(table, subjects=subjects).iloc[0],
+            stats.beta(*(np.array([error, 1 - error]) * subjects + 0.5)),
+        )
+        assert (row["error_low"], row["error_high"]) == pytest.approx(
+            (beta.ppf(0.025) if error else 0, beta.ppf(0.975))
+        )
+    same = compare_methods(pd.concat([table, table.assign(method="mai")])).iloc[0]
+    assert same["low"] < -0.08 and same["high"] > 0.08 and same["p"] == 1

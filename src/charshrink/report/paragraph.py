@@ -80,7 +80,8 @@ def _tuning(settings: Config) -> list[str]:
 def _inference(results: Results, settings: Config) -> list[str]:
     return [
         "Intervals and paired comparisons use the corrected resampled t statistic (Nadeau and Bengio, 2003), with "
-        "Holm's adjustment over the pairs of methods at each k.",
+        "Holm's adjustment over the pairs of methods at each k. Each error's interval is widened to hold Jeffreys' "
+        "binomial interval for the number of subjects tested.",
         f"For a permutation test, the whole procedure was repeated on the first {settings['permutation_splits']} of "
         f"the splits for each of {settings['permutations']} permutations of the labels."
         if settings["permutations"]

@@ -4,14 +4,21 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
+from scipy.special import betaincinv, ndtri, stdtr, stdtrit
 
 from charshrink.arrays import Floats
 
 LEVEL = 0.05
 
 
-def corrected_interval(values: Floats, ratio: float) -> tuple[float, float, float, float]:
+def binomial_interval(share: float, subjects: float) -> tuple[float, float]:
+    """Jeffreys' 95% interval for a share of this many independent subjects. It always holds the share itself."""
+    count = share * subjects
+    low, high = betaincinv(count + 0.5, subjects - count + 0.5, [LEVEL / 2, 1 - LEVEL / 2])
+    return 0.0 if count < 0.5 else min(low, share), 1.0 if count > subjects - 0.5 else max(high, share)
+
+
+def corrected_interval(values: Floats, ratio: float, least_error: float = 0.0) -> tuple[float, float, float, float]:
     """The mean over splits, its 95% interval, and the p-value for a mean of zero. `ratio` is n_test / n_train.
 
     The variance of the mean is (1/m + ratio)·s², not s²/m: more splits of the same samples do not make it vanish.
@@ -19,11 +26,32 @@ def corrected_interval(values: Floats, ratio: float) -> tuple[float, float, floa
     m, mean = len(values), float(np.mean(values))
     if m < 2:
         return mean, np.nan, np.nan, np.nan
-    error = np.sqrt((1 / m + ratio) * np.var(values, ddof=1))
+    error = max(np.sqrt((1 / m + ratio) * np.var(values, ddof=1)), least_error)
     half = stdtrit(m - 1, 1 - LEVEL / 2) * error
     if error < 1e-12:  # the same in every split, which says nothing of the variance
         return mean, mean, mean, 1.0 if abs(mean) < 1e-12 else np.nan
     return mean, mean - half, mean + half, float(2 * stdtr(m - 1, -abs(mean) / error))
+
+
+def share_interval(values: Floats, ratio: float, subjects: float) -> tuple[float, float, float]:
+    """The mean of a share over splits, and an interval that holds both the corrected one and the binomial one.
+
+    Splits that all agree have no spread, but the cohort is still only so many subjects.
+    """
+    mean, low, high, _ = corrected_interval(values, ratio)
+    least, most = binomial_interval(mean, subjects)
+    return mean, max(float(np.fmin(low, least)), 0.0), min(float(np.fmax(high, most)), 1.0)
+
+
+def paired_test(differences: Floats, ratio: float, subjects: float) -> tuple[float, float, float, float]:
+    """`corrected_interval` for the difference of two errors, no surer than this many subjects allow.
+
+    Two methods disagree on at least the share of subjects by which their errors differ, which bounds the variance from
+    below. If they never disagree, they still might on as many as could have been missed.
+    """
+    gap = abs(float(np.mean(differences)))
+    unseen = binomial_interval(0.0, subjects)[1] / ndtri(1 - LEVEL / 2)
+    return corrected_interval(differences, ratio, max(np.sqrt(gap * (1 - gap) / subjects), unseen))
 
 
 def holm(p_values: Floats) -> Floats:
@@ -37,13 +65,18 @@ def size_ratio(performance: pd.DataFrame) -> float:
     return float(performance["n_test"].mean() / performance["n_train"].mean())
 
 
-def compare_methods(performance: pd.DataFrame) -> pd.DataFrame:
+def cohort_size(performance: pd.DataFrame) -> int:
+    return int((performance["n_test"] + performance["n_train"]).max())
+
+
+def compare_methods(performance: pd.DataFrame, subjects: int | None = None) -> pd.DataFrame:
     """Every pair of methods on the same splits, with Holm's adjustment over the pairs of one k."""
+    subjects = subjects or cohort_size(performance)
     rows = []
     for k, part in performance.groupby("k", sort=False):
         errors = part.pivot(index="split", columns="method", values="error")
         pairs = list(combinations(part["method"].unique(), 2))
-        tests = [corrected_interval((errors[a] - errors[b]).to_numpy(), size_ratio(part)) for a, b in pairs]
+        tests = [paired_test((errors[a] - errors[b]).to_numpy(), size_ratio(part), subjects) for a, b in pairs]
         adjusted = holm(np.array([test[-1] for test in tests]))
         rows += [(k, *pair, *test, p) for pair, test, p in zip(pairs, tests, adjusted)]
     return pd.DataFrame(rows, columns=["k", "method_a", "method_b", "difference", "low", "high", "p", "p_holm"])

@@ -9,7 +9,7 @@ from charshrink.estimators.rule import log_posterior
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
-from charshrink.study.scoring import choice_record, prediction_scores
+from charshrink.study.scoring import choice_record, log_odds, prediction_scores
 from charshrink.study.splits import draw_split, permuted_labels
 
 Record = dict[str, Any]
@@ -30,6 +30,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
         "solver_seconds": fit.tuning.seconds,  # for benchmarks; it reaches no table
         "test": split.test.tolist(),
         "probabilities": np.exp(logs[-1]).tolist(),
+        "log_odds": log_odds(logs[-1]).tolist(),
     }
     if protocol.panels or not METHODS[method].dense:
         signs = np.array(list(b"-0+"), np.uint8)[np.sign(rule.pairwise[:, rule.support]).astype(int) + 1]

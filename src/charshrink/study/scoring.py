@@ -15,10 +15,17 @@ def auc(scores: Floats, positive: Bools) -> float:
     return float(below.sum() / (2 * len(negatives) * positive.sum()))
 
 
+def log_odds(scores: Floats) -> Floats:
+    """Each class against the rest, from scores or log probabilities. Unlike a probability, it never rounds to a tie."""
+    others = [np.logaddexp.reduce(np.delete(scores, j, axis=1), axis=1) for j in range(scores.shape[1])]
+    return scores - np.transpose(others)
+
+
 def prediction_scores(log_probabilities: Floats, y: Ints) -> dict[str, float]:
     """The error; and the error and one-against-the-rest AUC averaged over the classes that are present."""
     wrong, present = log_probabilities.argmax(axis=1) != y, np.unique(y)
-    areas = [auc(log_probabilities[:, j], y == j) for j in present] if len(present) > 1 else [np.nan]
+    odds = log_odds(log_probabilities)
+    areas = [auc(odds[:, j], y == j) for j in present] if len(present) > 1 else [np.nan]
     return {
         "error": float(wrong.mean()),
         "balanced_error": float(np.mean([wrong[y == j].mean() for j in present])),

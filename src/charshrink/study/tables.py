@@ -9,7 +9,7 @@ import pandas as pd
 
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
-from charshrink.study.comparisons import compare_methods, corrected_interval, permutation_test, size_ratio
+from charshrink.study.comparisons import cohort_size, compare_methods, permutation_test, share_interval, size_ratio
 from charshrink.study.overview import overview_table
 from charshrink.tsv import classified_table
 
@@ -31,13 +31,14 @@ def study_tables(
     performance = pd.DataFrame([record["key"] | record["scores"] for record in records])
     others = sorted({*performance.columns, "gamma", "n_components"} - set(FIRST))
     performance, predictions = performance.reindex(columns=FIRST + others), predictions_table(dataset, records)
+    subjects = len({dataset.groups[i] for record in records for i in record["test"]})
     tables = {
         "performance": performance,
         "predictions": predictions,
-        "summary": summary_table(performance),
-        "comparisons": compare_methods(performance),
+        "summary": summary_table(performance, subjects=subjects),
+        "comparisons": compare_methods(performance, subjects),
         "confusion": confusion_table(predictions, dataset.classes),
-        "roc": pd.DataFrame(_roc_rows(predictions, dataset.classes)),
+        "roc": pd.DataFrame(_roc_rows(predictions, np.vstack([r["log_odds"] for r in records]), dataset.classes)),
         "samples": samples_table(predictions),
         "stability": stability_table(dataset, records),
         "genes": pd.concat([genes_table(model) for model in models]),
@@ -47,21 +48,22 @@ def study_tables(
     }
     if records[0]["panels"]:
         panels = pd.DataFrame([r["key"] | r["scores"] | panel for r in records for panel in r["panels"]])
-        tables["panels"] = summary_table(panels, [*KEYS, "max_genes"])
+        tables["panels"] = summary_table(panels, [*KEYS, "max_genes"], subjects)
     if permutations:
         tables["permutations"] = pd.DataFrame(permutations)
         tables["permutation_test"] = permutation_test(performance, tables["permutations"], permutation_splits)
     return {name: table.assign(synthetic=True) if dataset.synthetic else table for name, table in tables.items()}
 
 
-def summary_table(performance: pd.DataFrame, keys: list[str] = KEYS) -> pd.DataFrame:
+def summary_table(performance: pd.DataFrame, keys: list[str] = KEYS, subjects: int | None = None) -> pd.DataFrame:
+    """Means over the splits. `subjects` is how many were ever tested; by default, every sample is one."""
     rows = []
     for key, part in performance.groupby(keys, sort=False):
-        mean, low, high, _ = corrected_interval(part["error"].to_numpy(), size_ratio(part))
+        mean, low, high = share_interval(part["error"].to_numpy(), size_ratio(part), subjects or cohort_size(part))
         rows.append(
             dict(zip(keys, key))
             | {"splits": len(part), "error": mean, "error_sd": part["error"].std()}
-            | {"error_low": np.clip(low, 0, 1), "error_high": np.clip(high, 0, 1)}
+            | {"error_low": low, "error_high": high}
             | {name: part[name].mean() for name in ("balanced_error", "auc", "model_size", "genes", "screened")}
             | {f"{end}_end": (part["grid_end"] == end).mean() for end in ("strong", "weak")}
             | {name: part[name].sum() for name in ("fits", "unconverged_fits")}
@@ -88,12 +90,12 @@ def confusion_table(predictions: pd.DataFrame, classes: list[str]) -> pd.DataFra
     return pd.DataFrame(rows, columns=[*KEYS, "class", "predicted", "count", "share"])
 
 
-def _roc_rows(predictions: pd.DataFrame, classes: list[str]) -> Iterator[Record]:
+def _roc_rows(predictions: pd.DataFrame, log_odds: Any, classes: list[str]) -> Iterator[Record]:
     """Each class against the rest. Curves are averaged over splits, since their probabilities have different scales."""
     for key, part in predictions.groupby(KEYS, sort=False):
         splits = part.groupby("split").indices.values()
-        for name in classes:
-            scores, positive = part[f"p_{name}"].to_numpy(), (part["class"] == name).to_numpy()
+        for j, name in enumerate(classes):
+            scores, positive = log_odds[part.index, j], (part["class"] == name).to_numpy()
             curves = [_roc(scores[rows], positive[rows]) for rows in splits if 0 < positive[rows].mean() < 1]
             if curves:
                 rates, area = np.mean([curve for curve, _ in curves], axis=0), np.mean([area for _, area in curves])
