@@ -1,5 +1,7 @@
 """What every classifier promises: scikit-learn's conventions, paths and tuning."""
 
+import pickle
+
 import numpy as np
 import pytest
 from samples import assert_close, gaussian, with_column
@@ -88,3 +90,24 @@ def test_one_standard_error_and_a_cap_give_smaller_models():
     )
     assert lenient < best
     assert capped <= 15 < best
+
+
+def test_a_number_of_folds_keeps_groups_whole():
+    """Each subject is measured four times, and its label is random, so only a leak can beat chance."""
+    groups = np.arange(160) % 40
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(40, 200))[groups] + 0.1 * rng.normal(size=(160, 200)), groups % 2
+    leaky, honest = (cs.TunedLDA(cs.LedoitWolfLDA(), cv=4).fit(X, y, given).cv_loss_.mean() for given in (None, groups))
+    assert leaky < 0.05 and honest > 0.3
+
+
+@pytest.mark.parametrize("genes", [8, 60])
+def test_a_pickle_does_not_hold_the_samples(genes):
+    """A cohort with the same means and covariance leaves the same in the model, so neither can be read from it."""
+    X, y = gaussian([12, 12], genes)
+    other = X.copy()
+    other[:12] = X[:12] - 2 * np.outer(v := np.linspace(-1, 1, 12), v @ X[:12]) / (v @ v)  # a reflection
+    models = [pickle.loads(pickle.dumps(cs.CharacteristicLDA(ridge=0.5).fit(data, y))) for data in (X, other)]
+    assert_close(*(np.abs(model._moments.E) for model in models), 1e-8)
+    assert X[0].tobytes() not in pickle.dumps(models[0])
+    assert (cs.CharacteristicLDA().fit(X, y)._moments is None) == (genes > 24)

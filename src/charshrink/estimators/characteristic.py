@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, repeat
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.linalg import helmert
@@ -12,7 +12,7 @@ from charshrink.arrays import Floats, Ints
 from charshrink.estimators.base import PathLDA, Setting, alpha_grid, check_number
 from charshrink.estimators.rule import Rule, gaussian_rule, projected_rule
 from charshrink.solvers.existence import NO_MINIMISER, existence, root_and_null_space
-from charshrink.solvers.moments import Moments, class_moments
+from charshrink.solvers.moments import Moments, class_moments, principal_rows
 from charshrink.solvers.reduced.factors import full_precision
 from charshrink.solvers.reduced.path import reduced_path
 from charshrink.solvers.reduced.penalty import characteristic
@@ -96,15 +96,24 @@ class CharacteristicLDA(PathLDA):
                 yield gaussian_rule(theta, moments.means, moments.priors, status, characteristic_=shrunken)
 
     def _keep(self, X: Floats, codes: Ints) -> None:
-        self._training = X.copy(), codes
+        """Keep the class means and S, but not the samples; and nothing at all where Ω cannot exist."""
+        self._moments: Moments | None = None
+        if (X.shape[1] < len(X) or self.ridge) and np.ptp(X, axis=0).all():
+            moments = class_moments(X, codes)
+            self._moments = moments._replace(E=principal_rows(moments.E))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        training = state.pop("_training", None)  # older pickles hold the samples, which are not passed on
+        super().__setstate__(state)
+        if training is not None:
+            self._keep(*training)
 
     def get_precision(self) -> Floats:
         """The full p×p matrix Ω. Without `ridge` it exists only if there are fewer genes than samples."""
         check_is_fitted(self)
-        X, codes = self._training
-        if (X.shape[1] >= len(X) and not self.ridge) or not np.ptp(X, axis=0).all():
+        moments = self._moments
+        if moments is None:
             raise ValueError(NO_MINIMISER)
-        moments = class_moments(X, codes)
         S = moments.E.T @ moments.E + np.diag(self._units_and_ridge(moments)[1])
         j, k = np.triu_indices(len(moments.counts), 1)
         B = (moments.means[j] - moments.means[k]).T

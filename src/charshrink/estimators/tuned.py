@@ -4,19 +4,19 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, Self, get_args
 
-import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.model_selection import check_cv
 
 from charshrink.estimators.base import LinearClassifier, PathLDA, check_number, training_data
+from charshrink.estimators.folds import fold_rows
 from charshrink.estimators.tuning import Fold, Loss, Tuning
 
 
 class TunedLDA(LinearClassifier):
     """`estimator` at the setting with the least cross-validated `loss`; ties go to the sparser model.
 
-    `alphas` replaces the default grid, and `cv` is as in scikit-learn. `one_se` takes the sparsest model within a
+    `alphas` replaces the default grid, and `cv` is as in scikit-learn, and a number of folds keeps `groups` whole.
+    `one_se` takes the sparsest model within a
     standard error of the best, and `max_genes` rules out larger ones. Once fitted it has `best_estimator_`,
     `best_params_`, and `cv_loss_` for each setting in `grid_`.
     """
@@ -44,9 +44,7 @@ class TunedLDA(LinearClassifier):
         if self.max_genes is not None:
             check_number("max_genes", self.max_genes, whole=True)
         values, codes = training_data(self, X, y)
-        splits = list(check_cv(self.cv, codes, classifier=True).split(values, codes, groups))
-        if any(len(np.unique(codes[train])) < len(self.classes_) for train, _ in splits):
-            raise ValueError("A class is missing from the training part of a fold. Merge or drop the smallest class.")
+        splits = fold_rows(self.cv, codes, groups)
         folds = (Fold(values[train], codes[train], values[held], codes[held]) for train, held in splits)
         grid = self.estimator.settings(values, codes, self.alphas)
         tuning = Tuning(self.estimator, values, codes, folds, self.loss, grid)

@@ -46,3 +46,9 @@ def scaled_residuals(X: Floats) -> Floats:
 def shortened(E: Floats) -> Floats:
     """A matrix with the same EᵀE and no more rows than columns."""
     return np.asarray(np.linalg.qr(E, mode="r")) if E.shape[0] > E.shape[1] else E
+
+
+def principal_rows(E: Floats) -> Floats:
+    """The root of S = EᵀE whose rows are orthogonal. It follows from S alone, so no row of it is a sample's."""
+    E = shortened(E)
+    return np.linalg.eigh(E @ E.T)[1].T @ E
