@@ -14,6 +14,12 @@ class Handler(BaseHTTPRequestHandler):
         if fault in ("drop", "stall"):
             time.sleep(0.6 * (fault == "stall"))
             return None
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header("Retry-After", fault[1])
+            return self.end_headers()
+        if isinstance(body, int):
+            return self.send_error(body)
         if body is None or isinstance(fault, int):
             return self.send_error(fault or 404)
         body = {"html": b"<html>Back soon</html>", "gzip twice": gzip.compress(body)}.get(fault, body)
@@ -31,7 +37,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(files, faults=()):
-    """Serve `files` by path. Each request uses up the next of `faults`."""
+    """Serve `files` by path. A number in a file's place is its status. Each request uses up the next of `faults`."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.faults, server.requests = files, list(faults), []
         server.url = f"http://127.0.0.1:{server.server_port}"

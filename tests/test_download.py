@@ -1,11 +1,15 @@
 import gzip
+import time
+from email.utils import formatdate
+from types import SimpleNamespace
 
 import pytest
 from cohorts import SYMBOLS, gds, matrix, platform
 from server import serving
 
 from charshrink.data import download as module
-from charshrink.data.download import download, download_annotation
+from charshrink.data import retry
+from charshrink.data.download import download, download_annotation, refresh_annotation
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset
 from charshrink.data.sources import geo_folder
@@ -33,7 +37,7 @@ def test_addresses(name, folder):
     assert geo_folder("base/", name) == f"base/{folder}/"
 
 
-@pytest.mark.parametrize("fault", ["drop", "stall", "cut", "silent cut", "html", 503, 429])
+@pytest.mark.parametrize("fault", ["drop", "stall", "cut", "silent cut", "html", 503, 429, 403, 404])
 def test_a_passing_fault_is_retried(target, fault):
     with serving({PATH: BODY}, [fault, fault]) as server:
         download("GDS1615", target, server.url)
@@ -56,8 +60,9 @@ def test_content_encoding(target, fault):
         ("silent cut", "truncated", 4),
         ("html", "HTML page", 4),
         (503, "unavailable", 4),
-        (404, "no such file", 1),
-        (403, "refused", 1),
+        (404, "no such file", 4),
+        (403, "refused", 4),
+        (401, "refused", 1),
     ],
 )
 def test_a_lasting_fault_leaves_no_file(target, fault, cause, requests):
@@ -98,7 +103,58 @@ def test_a_series_asks_for_its_platform_and_gets_its_symbols(target):
         download("GSE7", target, server.url, "GPL9")
         download_annotation(target, annotation, server.url)
         assert "no gene symbols" in read_dataset(target, ReadOptions(annotation=annotation)).notes[0]
-        annotation.unlink()
         server.files["/platforms/GPLnnn/GPL9/annot/GPL9.annot.gz"] = gzip.compress(platform().encode())
         download_annotation(target, annotation, server.url)
+    assert read_dataset(target, ReadOptions(annotation=annotation)).symbols == SYMBOLS
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """The real pauses, recorded instead of slept."""
+    slept = []
+    monkeypatch.setattr(retry, "time", SimpleNamespace(sleep=slept.append, monotonic=lambda: sum(slept)))
+    return slept
+
+
+@pytest.mark.parametrize(
+    ("fault", "least", "most"), [(503, 60, 150), (429, 60, 150), (403, 60, 150), ("drop", 1, 10), (404, 1, 10)]
+)
+def test_patience_is_for_a_server_that_answers(tmp_path, pauses, fault, least, most):
+    with serving({PATH: BODY}, [fault] * 20) as server, pytest.raises(InputError):
+        download("GDS1615", tmp_path / "file", server.url)
+    assert least < sum(pauses) < most
+
+
+def test_retry_after_is_honoured_within_reason(tmp_path, pauses):
+    faults = [(429, "7"), (503, formatdate(time.time() + 30, usegmt=True)), (503, "soon")]
+    with serving({PATH: BODY}, faults) as server:
+        download("GDS1615", tmp_path / "file", server.url)
+    assert pauses == [7, pytest.approx(27, abs=4), 2]
+    with serving({PATH: BODY}, [(429, "3600")]) as server, pytest.raises(InputError, match="wait of 3,600 s"):
+        download("GDS1615", tmp_path / "other", server.url)
+
+
+FOLDER, SERIES = "/series/GSEnnn/GSE7/matrix/", gzip.compress(matrix().encode())
+
+
+@pytest.mark.parametrize("listing", [403, 404, 503, b"<html>Nothing</html>"])
+@pytest.mark.parametrize(("platform", "name"), [(None, "GSE7"), ("GPL9", "GSE7"), ("gpl9", "GSE7-GPL9")])
+def test_without_a_listing_the_usual_name_is_tried(target, listing, platform, name):
+    with serving({FOLDER: listing, f"{FOLDER}{name}_series_matrix.txt.gz": SERIES}) as server:
+        download("GSE7", target, server.url, platform)
+    assert target.read_bytes() == SERIES
+
+
+@pytest.mark.parametrize("status", [404, 403, 503])
+def test_a_failed_annotation_is_done_without_and_asked_for_again(target, status):
+    target.write_bytes(SERIES)
+    address, annotation = "/platforms/GPLnnn/GPL9/annot/GPL9.annot.gz", target.with_name("annotation")
+    with serving({address: status}) as server:
+        download_annotation(target, annotation, server.url)
+        assert "no gene symbols" in read_dataset(target, ReadOptions(annotation=annotation)).notes[0]
+        written = annotation.stat().st_mtime_ns
+        refresh_annotation(annotation, server.url)
+        assert annotation.stat().st_mtime_ns == written
+        server.files[address] = gzip.compress(platform().encode())
+        refresh_annotation(annotation, server.url)
     assert read_dataset(target, ReadOptions(annotation=annotation)).symbols == SYMBOLS

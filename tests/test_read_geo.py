@@ -19,6 +19,7 @@ FILES = {
     "older layout": UNMARKED.replace("^DATASET", "^dataset").replace("^SUBSET", "^subset"),
     "Latin-1": gds().encode("latin-1"),
     "Windows": gds().replace("\n", "\r\n").encode("utf-8-sig"),
+    "old Mac": gds().replace("\n", "\r"),
     "matrix": matrix(),
     "family": family(),
 }
@@ -119,3 +120,15 @@ def test_real_files(shared, name):
     dataset = read_dataset(shared / "data" / name)
     assert dataset.values.shape == (samples, features)
     assert sorted(Counter(dataset.annotations[label]).values()) == counts
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("inside", ["\r", "\n", "\r\n", "\r\r"])
+def test_a_line_break_inside_a_description_is_a_space(tmp_path, end, inside):
+    series = matrix().replace("\n", end).replace("A series", f"A{inside}series").replace(": s2", f": s{inside}2")
+    dataset = read_dataset(write(tmp_path, series))
+    assert_is_the_cohort(dataset, "disease state")
+    assert (dataset.title.split(), dataset.annotations["Subject"][4].split()) == (["A", "series"], ["s", "2"])
+    dataset = read_dataset(write(tmp_path, gds().replace("\n", end).replace("Café", f"Café{inside}au lait")))
+    assert_is_the_cohort(dataset, "disease state")
+    assert dataset.title.split() == ["Café", "au", "lait"]

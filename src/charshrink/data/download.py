@@ -3,20 +3,19 @@
 import gzip
 import logging
 import re
-import time
 import zipfile
-from collections.abc import Callable
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
 
 import requests
-from urllib3.exceptions import HTTPError as TransferError
 
 from charshrink.data.formats import GEO_FORMATS, detect_format
-from charshrink.data.geo_table import geo_lines
+from charshrink.data.geo_table import entry, geo_lines
 from charshrink.data.limits import check_bytes
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import READERS
+from charshrink.data.retry import BRIEF, AttemptError, NotFoundError, retrying
 from charshrink.data.series import choose_platform, matrix_descriptions
 from charshrink.data.sources import accession, cached_name, geo_folder
 from charshrink.data.text import first_bytes, open_bytes
@@ -24,46 +23,66 @@ from charshrink.errors import InputError
 from charshrink.files import PathLike, atomic
 
 log = logging.getLogger(__name__)
-Result = TypeVar("Result")
 
 TIMEOUT = (4.0, 30.0)  # seconds to connect, and between bytes
-PAUSES = (0.5, 1.0, 2.0)  # seconds before each retry
-PATIENCE = 10.0  # seconds in all for a server that is never reached
-
-
-class NotFoundError(InputError):
-    """The server answered that it has no such file."""
-
-
-class _AttemptError(Exception):
-    """One attempt failed in a way that another might not."""
+PAUSES = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0, 30.0)  # seconds before each retry
+OPTIONAL_RETRIES = 5  # for a file that the study can do without
 
 
 def download(source: str, target: PathLike, geo_url: str, platform: str | None = None) -> None:
     """Fetch an accession or a URL to `target`, unless a whole file is there already."""
     name = accession(source)
-    if Path(target).exists():
-        try:
-            return verify(target, geo=bool(name))
-        except InputError as error:
-            log.warning("Downloading %s again, because %s.", target, error.cause)
-    url = source if name is None else geo_folder(geo_url, name) + cached_name(name)
+    if _is_whole(target, geo=bool(name)):
+        return
     if name and name.startswith("GSE"):
-        url = _series_matrix_url(geo_folder(geo_url, name), name, platform, target)
-    log.info("Downloading %s", url)
-    _retrying(url, target, lambda response: _save(response, target, geo=bool(name)))
+        _fetch_series(geo_folder(geo_url, name), name, platform, target)
+    else:
+        _fetch(geo_folder(geo_url, name) + cached_name(name) if name else source, target, bool(name), PAUSES)
 
 
 def download_annotation(series: PathLike, target: PathLike, geo_url: str) -> None:
-    """Fetch the annotation of a series matrix's platform. GEO has none for many, which then get one with no table."""
+    """Fetch the annotation of a series matrix's platform or, failing that, leave one with no table that says why."""
+    if _is_whole(target, geo=True) and not _is_stand_in(target):
+        return
     platform = "".join(matrix_descriptions(series, geo_lines(series))[1][0]["!sample_platform_id"])
+    reason = "the series names no platform"
     try:
-        if accession(platform):
-            return download(platform, target, geo_url)
+        if name := accession(platform):
+            return _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, PAUSES[:OPTIONAL_RETRIES])
     except NotFoundError:
-        log.warning("GEO has no annotation for %s.", platform)
+        reason = f"GEO has no annotation for {platform}"
+    except InputError as error:
+        reason = f"the annotation of {platform} could not be had ({error.cause})"
+    log.warning("Going on without gene symbols, because %s.", reason)
+    text = f"^Annotation\n!Annotation_platform = {platform}\n!Annotation_absent = {reason}\n"
     with atomic(target) as partial:
-        partial.write_bytes(gzip.compress(f"^Annotation\n!Annotation_platform = {platform}\n".encode(), mtime=0))
+        partial.write_bytes(gzip.compress(text.encode(), mtime=0))
+
+
+def refresh_annotation(target: PathLike, geo_url: str) -> None:
+    """Ask once more for an annotation that an earlier run went without. The file changes only if it has come."""
+    with suppress(InputError):
+        if Path(target).exists() and _is_stand_in(target):
+            platform = dict(entry(line) for _, line in geo_lines(target)).get("!annotation_platform", "")
+            if name := accession(platform):
+                _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, ())
+
+
+def _is_stand_in(annotation: PathLike) -> bool:
+    """Whether this is the file that stands for an annotation that could not be had."""
+    pattern = rb"\^Annotation\n!Annotation_platform = .*\n(!Annotation_absent = .*\n)?"
+    return re.fullmatch(pattern, first_bytes(annotation)) is not None
+
+
+def _is_whole(target: PathLike, geo: bool) -> bool:
+    if not Path(target).exists():
+        return False
+    try:
+        verify(target, geo)
+    except InputError as error:
+        log.warning("Downloading %s again, because %s.", target, error.cause)
+        return False
+    return True
 
 
 def verify(path: PathLike, geo: bool) -> None:
@@ -79,21 +98,39 @@ def verify(path: PathLike, geo: bool) -> None:
         READERS[kind](path, ReadOptions())
     elif kind == "xlsx" and not zipfile.is_zipfile(path):
         raise InputError(path, "the workbook is truncated", "Download it again")
-    elif (kind == "matrix" or (kind == "platform" and size > 200)) and b"_table_end" not in end.lower():
+    elif (kind == "matrix" or (kind == "platform" and not _is_stand_in(path))) and b"_table_end" not in end.lower():
         raise InputError(path, "it is truncated: its table has no end marker", "Download it again")
 
 
-def _series_matrix_url(folder: str, name: str, platform: str | None, target: PathLike) -> str:
-    """The folder lists one matrix, or one for each platform."""
-    pattern = rf"{name}(?:-(GPL\d+))?_series_matrix\.txt\.gz"
+def _fetch_series(folder: str, name: str, platform: str | None, target: PathLike) -> None:
+    """The folder lists one matrix, or one for each platform. Without that list, their names can mostly be foreseen."""
+    try:
+        platforms = _listed_platforms(folder, name, target, PAUSES[:BRIEF])
+    except InputError as error:
+        log.warning("The folder could not be listed: %s. Trying the usual file name.", error.cause)
+        for file in dict.fromkeys([cached_name(name, platform), cached_name(name)]):
+            with suppress(NotFoundError):
+                return _fetch(folder + file, target, True, PAUSES)
+        if isinstance(error, NotFoundError):
+            raise
+        platforms = _listed_platforms(folder, name, target, PAUSES)
+    chosen = None if platforms == [""] else choose_platform(name, platforms, platform)
+    _fetch(folder + cached_name(name, chosen), target, True, PAUSES)
 
-    def listed_platforms(response: requests.Response) -> list[str]:
-        if found := sorted(set(re.findall(pattern, response.text))):
+
+def _listed_platforms(folder: str, name: str, target: PathLike, pauses: Sequence[float]) -> list[str]:
+    def platforms(response: requests.Response) -> list[str]:
+        if found := sorted(set(re.findall(rf"{name}(?:-(GPL\d+))?_series_matrix\.txt\.gz", response.text))):
             return found
-        raise _AttemptError("the page lists no series matrix")
+        raise AttemptError("the page lists no series matrix")
 
-    platforms = _retrying(folder, target, listed_platforms)
-    return folder + cached_name(name, None if platforms == [""] else choose_platform(name, platforms, platform))
+    cure = f"If the series has several platforms, set `platform`. {_cure(target)}"
+    return retrying(folder, platforms, cure, pauses, TIMEOUT)
+
+
+def _fetch(url: str, target: PathLike, geo: bool, pauses: Sequence[float]) -> None:
+    log.info("Downloading %s", url)
+    retrying(url, lambda response: _save(response, target, geo), _cure(target), pauses, TIMEOUT)
 
 
 def _save(response: requests.Response, target: PathLike, geo: bool) -> None:
@@ -111,40 +148,11 @@ def _save(response: requests.Response, target: PathLike, geo: bool) -> None:
                         check_bytes(partial, stream.tell())
             verify(partial, geo)
         except InputError as error:
-            raise _AttemptError(error.cause) from None
+            raise AttemptError(error.cause) from None
 
 
-def _retrying(url: str, target: PathLike, use: Callable[[requests.Response], Result]) -> Result:
-    cure = (
+def _cure(target: PathLike) -> str:
+    return (
         f"Check the address and the network, and rerun. Or fetch the file by hand and save it as {target}, or give "
         "its path as `source`. To try the workflow offline on synthetic data, run `make demo` or `charshrink demo`"
     )
-    start, reached = time.monotonic(), False
-    for attempt, pause in enumerate((*PAUSES, None), 1):
-        try:
-            with requests.get(url, stream=True, timeout=TIMEOUT, headers={"Accept-Encoding": "identity"}) as response:
-                reached, status = True, response.status_code
-                if status == 200:
-                    return use(response)
-                if status in (404, 410):
-                    raise NotFoundError(url, f"the server has no such file (HTTP {status})", cure)
-                if status < 500 and status not in (408, 429):
-                    raise InputError(url, f"the server refused the download (HTTP {status})", cure)
-                problem = f"the server is unavailable (HTTP {status})"
-        except _AttemptError as error:
-            problem = str(error)
-        except requests.exceptions.SSLError:
-            problem = "the server's certificate could not be verified"
-        except requests.Timeout:
-            problem = "the server did not answer in time"
-        except requests.ConnectionError:
-            problem = "the server could not be reached, or dropped the connection"
-        except (TransferError, requests.exceptions.ChunkedEncodingError):
-            problem = "the transfer was cut short"
-        except requests.RequestException as error:
-            raise InputError(url, f"it cannot be fetched ({error})", "Give an http:// or https:// address") from None
-        if pause is None or (not reached and time.monotonic() - start + pause + TIMEOUT[0] > PATIENCE):
-            break
-        log.warning("Attempt %d failed: %s. Trying again in %g s.", attempt, problem, pause)
-        time.sleep(pause)
-    raise InputError(url, f"the download failed after {attempt} attempt(s): {problem}", cure)

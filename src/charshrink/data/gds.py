@@ -11,7 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from charshrink.data.dataset import Dataset
-from charshrink.data.geo_table import cells_of, check_count, geo_lines, read_values, table_rows, text_of
+from charshrink.data.geo_table import (
+    cells_of,
+    check_count,
+    described_lines,
+    geo_lines,
+    read_values,
+    table_rows,
+    text_of,
+)
 from charshrink.data.limits import MAX_FEATURES, check_shape
 from charshrink.data.options import ReadOptions
 from charshrink.data.rows import clean
@@ -24,7 +32,7 @@ SYNTHETIC = "synthetic"  # the `dataset_type` of generated data
 
 def read_gds(path: PathLike, options: ReadOptions) -> Dataset:
     source, described = geo_lines(path, options.encoding), list[str]()
-    for _, line in source:
+    for _, line in described_lines(source, '"*ID_REF'):
         if line.lstrip('"').upper().startswith("ID_REF") or len(described) > MAX_FEATURES:
             break
         described.append(line.strip() + "\n")
@@ -64,7 +72,7 @@ def _parse_descriptions(
     text = re.sub(r"^(\^\w+)(.*\n)", lambda m: f"{m[1].upper()}{m[2]}!_\n", "".join(described), flags=re.MULTILINE)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "descriptions.soft")
-        copy.write_text(re.sub(r"^#.*\n", "", text, flags=re.MULTILINE), encoding="utf-8")
+        copy.write_text(re.sub(r"^[^!^].*\n", "", text, flags=re.MULTILINE), encoding="utf-8")
         try:
             gds: Any = GEOparse.get_GEO(filepath=str(copy), geotype="GDS", open_kwargs={"encoding": "utf-8"})
             subsets = [
@@ -73,6 +81,8 @@ def _parse_descriptions(
             ]
         except KeyError as error:
             raise InputError(path, f"one of its subsets has no {error} line", FETCH_AGAIN) from None
+        except Exception as error:  # GEOparse raises whatever an odd line leads to
+            raise InputError(path, f"its descriptions are malformed ({error})", FETCH_AGAIN) from None
     return {name: values[0] for name, values in gds.metadata.items()}, subsets
 
 

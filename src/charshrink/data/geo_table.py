@@ -10,7 +10,7 @@ from charshrink.data.limits import check_shape
 from charshrink.data.numbers import Notation
 from charshrink.data.options import key
 from charshrink.data.rows import clean
-from charshrink.data.text import FETCH_AGAIN, lines
+from charshrink.data.text import FETCH_AGAIN, first_bytes, lines
 from charshrink.errors import InputError, quoted
 from charshrink.files import PathLike
 
@@ -18,8 +18,29 @@ Lines = Iterator[tuple[int, str]]
 
 
 def geo_lines(path: PathLike, encoding: str | None = None) -> Lines:
-    """The numbered lines that are not blank. GEO's older records are in Latin-1."""
-    return ((n, line) for n, line in enumerate(lines(path, encoding, fallback="latin-1"), 1) if not line.isspace())
+    """The numbered lines that are not blank. GEO's older records are in Latin-1.
+
+    Submitters' text can hold carriage returns. Those are spaces, unless the file ends its lines with nothing else.
+    """
+    newline = "\n" if b"\n" in first_bytes(path) else None
+    for number, line in enumerate(lines(path, encoding, fallback="latin-1", newline=newline), 1):
+        if not line.isspace():
+            yield number, re.sub(r"\r+\n", "\n", line).replace("\r", " ") if "\r" in line else line
+
+
+def described_lines(source: Lines, last: str) -> Lines:
+    """The descriptions, up to and with the line that matches `last`. Text that runs on joins the line that it left."""
+    start, parts = 0, list[str]()
+    for number, line in source:
+        final = re.match(last, line, re.IGNORECASE)
+        if parts and (final or re.match(r'\s*"?(![a-z]+_\w|\^[a-z]+\s*(=|$))|#\w+\s*=', line, re.IGNORECASE)):
+            yield start, " ".join(parts) + "\n"
+            parts = []
+        if final:
+            yield number, line
+            return
+        start = start if parts else number
+        parts.append(line.rstrip("\n"))
 
 
 def entry(line: str) -> tuple[str, str]:

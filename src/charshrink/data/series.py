@@ -12,6 +12,7 @@ from charshrink.data.geo_table import (
     Lines,
     cells_of,
     check_count,
+    described_lines,
     entry,
     geo_lines,
     no_table,
@@ -42,7 +43,7 @@ def choose_platform(where: PathLike, platforms: Sequence[str], wanted: str | Non
 def matrix_descriptions(path: PathLike, source: Lines) -> tuple[str, list[Entries]]:
     """The series' title and each sample's entries: all that comes before a series matrix's table."""
     title, samples = "", list[Entries]()
-    for number, line in source:
+    for number, line in described_lines(source, r'\s*"?!series_matrix_table_begin'):
         name, *cells = map(text_of, cells_of(line))
         name = name.lower()
         if name == "!series_matrix_table_begin":

@@ -19,12 +19,17 @@ def platform_symbols(rows: Iterator[Row]) -> dict[str, str]:
 
 def add_symbols(dataset: Dataset, path: PathLike, encoding: str | None = None) -> None:
     if detect_format(path) == "platform":
-        source, symbols = geo_lines(path), {}
+        source, symbols, reason = geo_lines(path), {}, "the platform's annotation has none"
         for _, line in source:
-            if entry(line)[0] == "!platform_table_begin":
+            name, value = entry(line)
+            if name == "!platform_table_begin":
                 symbols = platform_symbols(table_rows(path, source))
+            elif name == "!annotation_absent":
+                reason = f"{value}; each run asks for it again"
         if not symbols:
-            dataset.notes.append("GEO has no gene symbols for this platform. Give a table of them as `annotation`.")
+            dataset.notes.append(
+                f"There are no gene symbols, because {reason}. A table of them can be the `annotation`."
+            )
             return
     else:
         symbols = _table_symbols(path, set(dataset.features), encoding)

@@ -54,17 +54,19 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def lines(path: PathLike, encoding: str | None = None, *, fallback: str | None = None) -> Iterator[str]:
+def lines(
+    path: PathLike, encoding: str | None = None, *, fallback: str | None = None, newline: str | None = None
+) -> Iterator[str]:
     """The file's lines, each ending in \\n if it ended at all.
 
     Unmarked text is in `encoding`, or else UTF-8. A line that is not is read in `fallback`, or else refused, because
-    code pages cannot be told apart.
+    code pages cannot be told apart. `newline` is the only line ending, if there is just one.
     """
     chosen = marked_encoding(first_bytes(path)) or encoding or "utf-8"
     size = blanks = number = 0
     with open_bytes(path) as stream:
         try:
-            text = io.TextIOWrapper(stream, chosen, "surrogateescape")
+            text = io.TextIOWrapper(stream, chosen, "surrogateescape", newline)
             while line := text.readline(MAX_LINE):
                 size, blanks, number = size + len(line), blanks + line.isspace(), number + 1
                 check_bytes(path, size)
