@@ -21,8 +21,13 @@ RESERVED = ("simulation", "logs", "compiled", "report.html", "snakemake-report.h
 PANEL_LADDER = (2, 5, 10, 15, 20, 30, 50, 100, 200)
 
 
-def validate(config: Config, schema_path: PathLike, where: str = "config") -> dict[str, Any]:
-    """The configuration with its defaults filled in. `where` names it in errors."""
+def validate(
+    config: Config, schema_path: PathLike, where: str = "config", *, check_files: bool = True
+) -> dict[str, Any]:
+    """The configuration with its defaults filled in. `where` names it in errors.
+
+    Without `check_files` its local files need not exist yet, as when another workflow makes them.
+    """
     schema = yaml.safe_load(Path(schema_path).read_text(encoding="utf-8"))
     settings = _completed(config, schema)
     errors = sorted(
@@ -32,6 +37,10 @@ def validate(config: Config, schema_path: PathLike, where: str = "config") -> di
         raise InputError(where, *_explain(errors[0]))
     for cause, cure in _conflicts(settings):
         raise InputError(where, cause, cure)
+    for entry in settings["datasets"] if check_files else ():
+        for path in local_files(entry):
+            if not Path(path).is_file():
+                raise absent_file(where, path)
     settings.setdefault("final_k", max((k for k in settings["k"] if k != ALL), default=ALL))
     settings["permutation_splits"] = min(settings["permutation_splits"], settings["splits"])
     return settings
@@ -91,9 +100,12 @@ def _conflicts(settings: Config) -> Iterator[tuple[str, str]]:
         taken.add(entry["name"].casefold())
         if (accession(entry["source"]) or "").startswith("GPL"):
             yield f"{entry['source']} is a platform, which holds no samples", "Give a GDS or GSE accession as `source`"
-        for path in local_files(entry):
-            if not Path(path).is_file():
-                yield f"there is no file {path!r}", f"Give its path from {Path.cwd()}, or a GEO accession or URL"
+
+
+def absent_file(where: str, path: str) -> InputError:
+    return InputError(
+        where, f"there is no file {path!r}", f"Give its path from {Path.cwd()}, or a GEO accession or URL"
+    )
 
 
 def local_files(entry: Config) -> list[str]:

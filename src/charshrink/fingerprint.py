@@ -36,3 +36,10 @@ def fingerprint(*modules: str, skip: Collection[str] = ()) -> str:
     """A short hash that changes with any module in `imported_by(*modules, skip=skip)`."""
     text = "".join(_source(module) for module in sorted(imported_by(*modules, skip=skip)))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def package_fingerprint() -> str:
+    """A short hash of all of this copy's source."""
+    paths = sorted([*_ROOT.rglob("[a-z_]*.py"), *_ROOT.glob("*/templates/[a-z]*")])
+    parts = [path.read_bytes() for path in paths if path.relative_to(_ROOT).parts[0] != "pipeline"]
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]

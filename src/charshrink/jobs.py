@@ -2,18 +2,22 @@
 
 import gc
 import logging
+import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from charshrink.errors import InputError
 from charshrink.files import PathLike
+from charshrink.fingerprint import package_fingerprint
 
 log = logging.getLogger("charshrink")
 PROGRESS_SECONDS = 15
+PLANNED_CODE = "CHARSHRINK_PLANNED_CODE"  # the variable in which the workflow leaves its `package_fingerprint`
 
 
 @contextmanager
@@ -32,6 +36,7 @@ def job(log_path: PathLike) -> Iterator[None]:
     gc.freeze()  # the imported libraries need not be searched for garbage, now or at exit
     start = time.monotonic()
     try:
+        _check_code()
         with threadpool_limits(1):
             yield
     except InputError as error:
@@ -45,6 +50,17 @@ def job(log_path: PathLike) -> Iterator[None]:
         log.exception("Error: charshrink itself failed. Please report it, with the log %s.", log_path)
         sys.exit(1)
     log.info("Done in %.1f s.", time.monotonic() - start)
+
+
+def _check_code() -> None:
+    """Results are recorded under the fingerprint of the code that planned them, so no other code may make them."""
+    if (planned := os.environ.get(PLANNED_CODE)) and planned != package_fingerprint():
+        raise InputError(
+            Path(__file__).resolve().parent,
+            "this is not the code that the job was planned for: it is another copy of charshrink, or it has changed",
+            "Start the run again. With conda, first delete the environment under .snakemake/conda, which is linked to "
+            "the copy that made it, or give each copy its own --conda-prefix",
+        )
 
 
 def progress(numbers: Sequence[int], what: str) -> Iterator[int]:

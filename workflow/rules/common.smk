@@ -2,6 +2,7 @@ import os
 import re
 import shlex
 import sys
+from functools import cache
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -11,7 +12,8 @@ from charshrink import config as configuration
 from charshrink.data import sources
 from charshrink.errors import InputError
 from charshrink.files import identity
-from charshrink.fingerprint import fingerprint
+from charshrink.fingerprint import fingerprint, package_fingerprint
+from charshrink.jobs import PLANNED_CODE
 from charshrink.study.batches import plan_batches
 from charshrink.study.methods import LABELS, METHODS
 from charshrink.study.protocol import SIMULATED
@@ -19,15 +21,23 @@ from charshrink.study.protocol import SIMULATED
 ENV = "../../envs/charshrink.yaml"
 # envs/charshrink.post-deploy.sh links this very copy of the package into a conda environment.
 os.environ.update(CHARSHRINK_PACKAGE=str(Path(charshrink.__file__).parent))
+# Jobs refuse to run any other code. A cluster's job parses this file again, but inherits the plan.
+if workflow.is_main_process or PLANNED_CODE not in os.environ:
+    os.environ.update({PLANNED_CODE: package_fingerprint()})
 # Snakemake pastes the interpreter's path into shell commands as it is, which fails if that holds a space.
 if Path(sys.executable).exists():
     sys.executable = shlex.quote(sys.executable)
+
+# Where a path lies under the `prefix:` of a host workflow's module statement.
+prefixed = workflow.modifier.path_modifier.replace_prefix
+CONFIG_NAME = str((workflow.overwrite_configfiles or ["config.yaml"])[-1])
 
 try:
     SETTINGS = configuration.validate(
         config,
         workflow.source_path("../schemas/config.schema.yaml"),
-        where=str((workflow.overwrite_configfiles or ["config.yaml"])[-1]),
+        where=CONFIG_NAME,
+        check_files=len(workflow.included_stack) <= 2,  # in a host workflow, another rule may make them
     )
 except InputError as error:
     raise WorkflowError(str(error)) from None
@@ -68,13 +78,33 @@ wildcard_constraints:
     batch=r"\d+-\d+",
 
 
+def is_made(path):
+    return any(other.is_producer(path) for other in workflow.rules)
+
+
+@cache
+def users_file(path):
+    """A user's file: under the module's prefix if it is or will be there, and otherwise where the path says."""
+    under = prefixed(path)
+    found = under if Path(under).is_file() or (is_made(under) and not is_made(path)) else path
+    if not (Path(found).is_file() or is_made(found)):
+        logger.error(f"Error: {configuration.absent_file(CONFIG_NAME, path)} No rule makes it either.")
+    return found if under == path else local(found)  # `local` keeps Snakemake from adding the prefix
+
+
 def local_file(source, platform=None):
     """Where a source's file is, or will be."""
     if source == sources.DEMO:
         return DEMO_FILE
     if sources.is_remote(source):
         return f"resources/{sources.cached_name(source, platform)}"
-    return source
+    return users_file(source)
+
+
+def platform_file(entry):
+    """Where the gene symbols of a series that is given by its accession are kept; None for any other source."""
+    if "annotation" not in entry and (sources.accession(entry["source"]) or "").startswith("GSE"):
+        return local_file(entry["source"], entry.get("platform")) + ".platform"
 
 
 def dataset_files(wildcards):
@@ -82,15 +112,32 @@ def dataset_files(wildcards):
     files = {
         key: local_file(entry[key], entry.get("platform")) for key in configuration.FILE_KEYS if key in entry
     }
-    if "annotation" not in entry and (sources.accession(entry["source"]) or "").startswith("GSE"):
-        files["annotation"] = f"{files['source']}.platform"
+    if platform_file(entry):
+        files["annotation"] = platform_file(entry)
     # Snakemake would read braces as wildcards. `local_identities` still watches such a file.
     return {key: path for key, path in files.items() if "{" not in path}
 
 
 def local_identities(wildcards):
     """Snakemake overlooks a file that was replaced by an older one, so the content is a parameter too."""
-    return [identity(path) for path in configuration.local_files(DATASETS[wildcards.name])]
+    paths = map(users_file, configuration.local_files(DATASETS[wildcards.name]))
+    return [identity(path) for path in paths if Path(path).is_file() and not is_made(path)]
+
+
+def ask_again_for_annotations():
+    """A rule that did this would outdate every fit on every run, even when GEO still has nothing."""
+    for path in filter(None, map(platform_file, DATASETS.values())):
+        from charshrink.data.download import refresh_annotation
+
+        refresh_annotation(prefixed(path), SETTINGS["geo_url"])
+
+
+if workflow.is_main_process and not workflow.output_settings.dryrun:
+    ask_again_for_annotations()
+
+
+def batches(folder, total, size):
+    return [f"{folder}/{Path(path).name}" for path in plan_batches(prefixed(folder), total, size)]
 
 
 def protocol(wildcards):
@@ -105,7 +152,7 @@ def split_batches(wildcards):
     return [
         path
         for method, k in RUNS
-        for path in plan_batches(
+        for path in batches(
             f"results/{wildcards.name}/work/splits/{method}/{k}",
             SETTINGS["splits"],
             SETTINGS.get("batch_size", METHODS[method].batch),
@@ -117,7 +164,7 @@ def permutation_batches(wildcards):
     return [
         path
         for method, k in FINAL_K.items()
-        for path in plan_batches(
+        for path in batches(
             f"results/{wildcards.name}/work/permutations/{method}/{k}",
             SETTINGS["permutations"],
             SETTINGS.get("batch_size", 20),
@@ -130,7 +177,7 @@ def simulation_batches(wildcards):
         path
         for model in SETTINGS["simulation"]["models"]
         for classes in SETTINGS["simulation"]["classes"]
-        for path in plan_batches(
+        for path in batches(
             f"results/simulation/work/{model}/{classes}",
             SETTINGS["simulation"]["replications"],
             SETTINGS.get("batch_size", 50),
@@ -169,7 +216,7 @@ def repeat_errors(main_log):
     for text in (
         Path(path).read_text("utf-8") for path in ([main_log] if isinstance(main_log, str) else main_log)
     ):
-        for path in dict.fromkeys(re.findall(r"log: (results/[^\s,]+\.log).*\(check log", text)):
+        for path in dict.fromkeys(re.findall(r"log: ([^\s,]*results/[^\s,]+\.log).*\(check log", text)):
             if Path(path).exists():
                 for line in re.findall(r"^Error: .*", Path(path).read_text("utf-8"), re.MULTILINE):
                     print(f"\n{line}\n", file=sys.stderr)
