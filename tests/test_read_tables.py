@@ -3,7 +3,6 @@ import csv
 import io
 import unicodedata
 
-import anndata
 import numpy as np
 import pandas as pd
 import pytest
@@ -157,6 +156,8 @@ def test_workbook(tmp_path, layout):
 
 @pytest.mark.parametrize("store", [np.array, csr_matrix])
 def test_anndata(tmp_path, store):
+    import anndata  # not at the top, because it holds pandas back, and the other tests also run under the newest
+
     obs, var = pd.DataFrame({"class": LABELS}, SAMPLES), pd.DataFrame({"gene_symbols": list("ab" * 10)}, PROBES)
     anndata.AnnData(store(VALUES), obs, var, layers={"twice": 2 * VALUES}).write_h5ad(tmp_path / "data.h5ad")
     dataset = read_dataset(tmp_path / "data.h5ad")

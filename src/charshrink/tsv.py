@@ -42,7 +42,12 @@ def write_tsv(path: PathLike, table: pd.DataFrame) -> None:
 
 def read_tsv(path: PathLike) -> pd.DataFrame:
     """A table as `write_tsv` was given it, with IDs and labels as text."""
-    return pd.read_csv(path, sep="\t", converters=dict.fromkeys(TEXT_COLUMNS, _unescape))
+    columns = pd.read_csv(path, sep="\t", nrows=0).columns
+    texts = [name for name in columns if name in TEXT_COLUMNS]
+    # What pandas takes for missing depends on its version, so it is told: an empty number, and never a text.
+    missing = {name: [""] for name in columns if name not in texts}
+    table = pd.read_csv(path, sep="\t", dtype=dict.fromkeys(texts, object), keep_default_na=False, na_values=missing)
+    return table.assign(**{name: table[name].map(_unescape).astype(object) for name in texts})
 
 
 def write_workbook(path: PathLike, tables: Mapping[str, pd.DataFrame]) -> None:

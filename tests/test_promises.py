@@ -1,0 +1,69 @@
+"""What was written against a release keeps working, and what it stored keeps opening."""
+
+import importlib
+import inspect
+import json
+import pickle
+import shutil
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import ROOT
+
+from charshrink.cli import main
+from charshrink.tsv import read_tsv, to_tsv
+from workflow import run
+
+RELEASE = ROOT / "tests/data/release_1"
+SIGNATURES = json.loads((RELEASE / "signatures.json").read_text())
+
+
+@pytest.mark.parametrize("model", sorted(RELEASE.glob("models/*.json")), ids=lambda path: path.stem)
+def test_stored_models_predict_as_they_did(capsys, model):
+    samples = RELEASE / ("synthetic_counts.csv" if model.stem == "counts" else "synthetic_arrays.csv")
+    assert main(["predict", str(model), str(samples)]) == 0
+    assert capsys.readouterr().out == (RELEASE / f"predicted/{model.stem}.tsv").read_text()
+
+
+@pytest.mark.parametrize("path", sorted(RELEASE.glob("tables/*.tsv")), ids=lambda path: path.stem)
+def test_stored_tables_open_whole(path):
+    assert to_tsv(read_tsv(path)) == path.read_text()
+
+
+def test_stored_pickles_load_and_shed_their_samples():
+    with warnings.catch_warnings(action="ignore"):  # scikit-learn's, about its own version
+        stored = pickle.loads((RELEASE / "estimators.pickle").read_bytes())
+    for model, expected in zip(stored["models"], stored["probabilities"], strict=True):
+        np.testing.assert_allclose(model.predict_proba(stored["X"]), expected)
+        assert stored["X"][3].tobytes() not in pickle.dumps(model)
+    for model, expected in zip(stored["models"], stored["precisions"]):
+        np.testing.assert_allclose(model.get_precision(), expected, atol=1e-9)
+
+
+def test_a_stored_config_gives_the_same_tables(tmp_path):
+    for name in ("config.yaml", "synthetic_arrays.csv"):
+        shutil.copy(RELEASE / name, tmp_path)
+    run(tmp_path, "results/arrays/summary.tsv")
+    for path in RELEASE.glob("tables/*.tsv"):
+        old, new = read_tsv(path), read_tsv(tmp_path / "results/arrays" / path.name)
+        # Intervals and p-values may only have become more cautious.
+        wider = {"summary": ("error_low", "error_high"), "comparisons": ("low", "high", "p", "p_holm")}
+        for name in wider.get(path.stem, ()):
+            growth = (new[name] - old.pop(name)).dropna() * (-1 if name.endswith("low") else 1)
+            assert (growth > -1e-5).all()
+        pd.testing.assert_frame_equal(new[old.columns], old, rtol=2e-3, atol=1e-4, obj=path.name)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("module", SIGNATURES)
+def test_released_names_take_the_same_arguments(module):
+    for name, arguments in SIGNATURES[module].items():
+        found = getattr(importlib.import_module(module), name)
+        if arguments:
+            positional = [word for word in arguments.split() if word[0] != "*"]
+            keywords = {word[1:]: None for word in arguments.split() if word[0] == "*"}
+            assert list(inspect.signature(found).bind(*positional, **keywords).arguments.items())[
+                : len(positional)
+            ] == [(word, word) for word in positional], name
