@@ -12,7 +12,7 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare import prepare
+from charshrink.data.prepare.steps import prepare
 from charshrink.study.screening import screen
 
 Work = Callable[[], Any]

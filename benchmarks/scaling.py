@@ -7,8 +7,8 @@ from pathlib import Path
 from benchmarks.common import Work, peak_memory, race, show
 from benchmarks.solvers import characteristic_path
 from charshrink.data.dataset import Dataset
-from charshrink.data.demo import write_demo
-from charshrink.data.prepare import prepare
+from charshrink.data.prepare.steps import prepare
+from charshrink.data.synthetic.demo import write_demo
 from charshrink.study.evaluate import evaluate_split
 from charshrink.study.methods import METHODS
 from charshrink.study.protocol import Protocol

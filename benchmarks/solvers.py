@@ -10,7 +10,7 @@ from sklearn.linear_model import lasso_path
 from benchmarks.common import Work, peak_memory, race, screened, show
 from charshrink import CharacteristicLDA, MulticlassSparseLDA
 from charshrink.arrays import Floats, Ints
-from charshrink.data.simulated import population
+from charshrink.data.synthetic.populations import population
 from charshrink.estimators.rule import Rule
 from charshrink.solvers.admm import algorithm_1
 from charshrink.solvers.mai import violations

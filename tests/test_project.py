@@ -14,6 +14,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from charshrink.fingerprint import imported_by
+from charshrink.outputs import OUTPUTS
 
 PACKAGE = ROOT / "src/charshrink"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -27,18 +28,29 @@ def requirements(lines):
 @pytest.mark.parametrize(
     ("layer", "forbidden"),
     [
-        ("solvers", {"estimators", "study", "data", "figures", "report", "files", "tsv"}),
-        ("estimators", {"study", "data", "figures", "report"}),
-        ("study", {"figures", "report"}),
-        ("data", {"solvers", "estimators", "study"}),
-        ("figures", {"solvers", "estimators", "study"}),
+        ("solvers", {"estimators", "study", "analyses", "data", "figures", "report", "files", "tsv"}),
+        ("estimators", {"study", "analyses", "data", "figures", "report"}),
+        ("study", {"analyses", "figures", "report"}),
+        ("analyses", {"figures", "report"}),
+        ("data", {"solvers", "estimators", "study", "analyses"}),
+        ("figures", {"solvers", "estimators", "study", "analyses", "report"}),
+        ("report", {"figures"}),
     ],
 )
 def test_imports_run_one_way(layer, forbidden):
     paths = [path.relative_to(PACKAGE).with_suffix("") for path in (PACKAGE / layer).rglob("[a-z]*.py")]
     reached = imported_by(*(".".join(path.parts) for path in paths))
     assert len(reached) > 5
-    assert not {module.split(".")[0] for module in reached} & forbidden
+    assert not {module.split(".")[0] for module in reached} & {*forbidden, "cli"}
+
+
+def test_the_declared_outputs_exist_and_cost_no_heavy_import():
+    for output in OUTPUTS.values():
+        assert not output.table or callable(output.analysis())
+        assert not output.figure or (callable(output.drawing()) and output.caption)
+        assert f"`{output.name}" in (ROOT / "docs/outputs.md").read_text() or output.stage == "simulation"
+    program = "import sys, charshrink.outputs, charshrink.config; print(*sys.modules)"
+    assert not {"numpy", "pandas"} & set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
 
 
 def test_every_import_is_one_that_fingerprints_see_and_none_is_of_snakemake():

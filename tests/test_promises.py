@@ -4,19 +4,21 @@ import importlib
 import inspect
 import json
 import pickle
+import re
 import shutil
+import sys
 import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT
+from running import execute, run
 
 from charshrink.cli import main
 from charshrink.tsv import read_tsv, to_tsv
-from workflow import run
 
-RELEASE = ROOT / "tests/data/release_1"
+RELEASE = ROOT / "tests/stored/release_1"
 SIGNATURES = json.loads((RELEASE / "signatures.json").read_text())
 
 
@@ -67,3 +69,11 @@ def test_released_names_take_the_same_arguments(module):
             assert list(inspect.signature(found).bind(*positional, **keywords).arguments.items())[
                 : len(positional)
             ] == [(word, word) for word in positional], name
+
+
+def test_an_old_path_warns_at_the_line_that_uses_it(tmp_path):
+    lines = ["from charshrink.data.labels import MIN_CLASS", "from charshrink.data.prepare import prepare"]
+    lines += ["from charshrink.study.tables import genes_table", "from charshrink.data.prepare import steps, labels"]
+    (tmp_path / "old.py").write_text("\n".join(lines))
+    output = execute(tmp_path, sys.executable, "old.py")
+    assert re.findall(r"old.py:(\d): DeprecationWarning: charshrink\S+ has moved", output) == ["1", "2", "3"]

@@ -1,9 +1,13 @@
 """Characteristic-shrinkage discriminant analysis, its competitors, and the study that compares them."""
 
+import sys
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from charshrink.moved import MovedModules
+
+__version__ = "0.2.0"
+sys.meta_path.append(MovedModules())
 
 # Imported on first use, so that the command line and the workflow's small jobs start without Numba or scikit-learn.
 _PUBLIC = {

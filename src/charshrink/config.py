@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from charshrink.data.sources import DEMO, accession, cached_name, is_remote
+from charshrink.data.fetch.sources import DEMO, accession, cached_name, is_remote
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.study.methods import MAX_SQUARE, METHODS

@@ -16,8 +16,9 @@ _IMPORT = re.compile(r"^\s*from charshrink\.([\w.]+) import", re.MULTILINE)
 @cache
 def _source(module: str) -> str:
     """A module's text, with that of the page templates in its folder."""
-    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    return "".join(part.read_text(encoding="utf-8") for part in (path, *sorted(path.parent.glob("templates/*"))))
+    place = _ROOT.joinpath(*module.split("."))
+    path = place / "__init__.py" if place.is_dir() else place.with_suffix(".py")
+    return "".join(part.read_text(encoding="utf-8") for part in (path, *sorted(path.parent.glob("templates/**/*.*"))))
 
 
 def imported_by(*modules: str, skip: Collection[str] = ()) -> set[str]:
@@ -40,6 +41,6 @@ def fingerprint(*modules: str, skip: Collection[str] = ()) -> str:
 
 def package_fingerprint() -> str:
     """A short hash of all of this copy's source."""
-    paths = sorted([*_ROOT.rglob("[a-z_]*.py"), *_ROOT.glob("*/templates/[a-z]*")])
+    paths = sorted([*_ROOT.rglob("[a-z_]*.py"), *_ROOT.glob("*/templates/**/[a-z]*.*")])
     parts = [path.read_bytes() for path in paths if path.relative_to(_ROOT).parts[0] != "pipeline"]
     return hashlib.sha256(b"".join(parts)).hexdigest()[:16]

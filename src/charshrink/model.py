@@ -1,15 +1,15 @@
 """A fitted classifier as plain JSON, and its use on new samples."""
 
 from dataclasses import asdict, dataclass, fields
-from typing import Any
 
 import numpy as np
 
 from charshrink.arrays import Floats
 from charshrink.data.dataset import Dataset
-from charshrink.data.transform import apply_transform, judge_scale
+from charshrink.data.prepare.transform import apply_transform, judge_scale
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike, read_json, write_json
+from charshrink.records import Training, Transform
 
 FORMAT, VERSION = "charshrink-model", 1
 _ARRAYS = ("imputation", "spread", "coef", "intercept")
@@ -25,14 +25,14 @@ class Model:
 
     method: str
     classes: list[str]
-    transform: dict[str, Any]
+    transform: Transform
     genes: list[str]
     symbols: list[str]
     imputation: Floats
     spread: Floats
     coef: Floats
     intercept: Floats
-    training: dict[str, Any]
+    training: Training
 
     def save(self, path: PathLike) -> None:
         content = asdict(self) | {name: getattr(self, name).tolist() for name in _ARRAYS}

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from charshrink.files import PathLike, read_json
+from charshrink.records import About
 from charshrink.tsv import read_tsv
 
 # The methods that can speak for the genes, best first: the first of them gives each pair of classes its own.
@@ -17,7 +18,8 @@ class Results:
     """The folder that holds `about`, a dataset.json. `final_k` has the k of each method's fit to all samples."""
 
     def __init__(self, about: PathLike, final_k: Mapping[str, str], labels: Mapping[str, str]) -> None:
-        self.folder, self.about, self.labels = Path(about).parent, read_json(about), labels
+        self.about: About = read_json(about)
+        self.folder, self.labels = Path(about).parent, labels
         self.name, self.classes = self.folder.name, list(self.about["classes"])
         self.methods, self.k = list(final_k), next(iter(final_k.values()))
         self.lead = next((method for method in LEADS if method in self.methods), self.methods[0])

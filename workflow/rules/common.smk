@@ -9,11 +9,12 @@ from snakemake.exceptions import WorkflowError
 
 import charshrink
 from charshrink import config as configuration
-from charshrink.data import sources
+from charshrink.data.fetch import sources
 from charshrink.errors import InputError
-from charshrink.files import identity
+from charshrink.files import identity, write_text
 from charshrink.fingerprint import fingerprint, package_fingerprint
 from charshrink.jobs import PLANNED_CODE
+from charshrink.outputs import OUTPUTS, code_of, figures_of, tables_of
 from charshrink.study.batches import plan_batches
 from charshrink.study.methods import LABELS, METHODS
 from charshrink.study.protocol import SIMULATED
@@ -48,23 +49,8 @@ FINAL_K = configuration.final_runs(SETTINGS)
 DOWNLOADS = configuration.downloads(SETTINGS)
 DEMO_FILE = "resources/synthetic_demo.soft.gz"
 
-TABLES = ["summary", "performance", "predictions", "comparisons", "genes", "stability", "samples"]
-TABLES += ["confusion", "roc", "tuning", "axes", "overview"]
-FIGURES = [
-    "misclassification",
-    "model_size",
-    "gene_selection",
-    "confusion",
-    "roc",
-    "tuning",
-    "axes",
-    "overview",
-]
-if SETTINGS["max_genes"]:
-    TABLES, FIGURES = TABLES + ["panels"], FIGURES + ["panels"]
-if SETTINGS["permutations"]:
-    TABLES, FIGURES = TABLES + ["permutations", "permutation_test"], FIGURES + ["permutations"]
-SIMULATION_FIGURES = ["simulation_errors", "simulation_selection"]
+TABLES, FIGURES = tables_of(SETTINGS), figures_of(SETTINGS)
+SIMULATION_FIGURES = figures_of(SETTINGS, "simulation")
 
 if workflow.is_main_process:
     for message in configuration.omissions(SETTINGS):
@@ -127,7 +113,7 @@ def local_identities(wildcards):
 def ask_again_for_annotations():
     """A rule that did this would outdate every fit on every run, even when GEO still has nothing."""
     for path in filter(None, map(platform_file, DATASETS.values())):
-        from charshrink.data.download import refresh_annotation
+        from charshrink.data.fetch.download import refresh_annotation
 
         refresh_annotation(prefixed(path), SETTINGS["geo_url"])
 
@@ -185,10 +171,12 @@ def simulation_batches(wildcards):
     ]
 
 
-def captions(names):
-    return {
-        name: Path(workflow.source_path(f"../report/{name}.rst")).read_text("utf-8").strip() for name in names
-    }
+def caption_file(name):
+    """Snakemake's report takes its captions from files."""
+    path, text = Path(f".snakemake/charshrink/{name}.rst").absolute(), OUTPUTS[name].caption
+    if workflow.is_main_process and not (path.exists() and path.read_text("utf-8") == text):
+        write_text(path, text)
+    return str(path)
 
 
 def reported(folder, names, suffix, category):
@@ -196,7 +184,7 @@ def reported(folder, names, suffix, category):
     return {
         name: report(
             f"{folder}/{name}{suffix}",
-            caption=f"../report/{name if suffix == '.png' else 'table'}.rst",
+            caption=caption_file(name) if suffix == ".png" else "../report/table.rst",
             category=category,
             subcategory="Figures" if suffix == ".png" else "Tables",
             labels={"content": name.replace("_", " ")},

@@ -60,7 +60,7 @@ rule synthesise:
         mem_mb=allowance(600),
         runtime=allowance(5),
     params:
-        code=fingerprint("data.demo"),
+        code=fingerprint("data.synthetic.demo"),
     script:
         "../scripts/synthesise.py"
 
@@ -85,6 +85,6 @@ rule prepare:
         entry=lambda wildcards: DATASETS[wildcards.name],
         folds=SETTINGS["folds"],
         content=local_identities,
-        code=fingerprint("data.prepare", "study.preflight"),
+        code=fingerprint("data.prepare.steps", "study.preflight"),
     script:
         "../scripts/prepare.py"

@@ -18,7 +18,7 @@ rule figures:
     params:
         labels=LABELS,
         final_k=FINAL_K,
-        code=fingerprint("figures.study", "results"),
+        code=code_of("figures", "study", "figures.study"),
     script:
         "../scripts/figures.py"
 
@@ -42,7 +42,6 @@ rule report_page:
         runtime=allowance(5, per_mb=0.01),
     params:
         settings=SETTINGS,
-        captions=captions(FIGURES),
         code=fingerprint("report.study"),
     script:
         "../scripts/report_page.py"

@@ -37,7 +37,7 @@ rule simulation_tables:
         runtime=allowance(5),
     params:
         design=SETTINGS["simulation"],
-        code=fingerprint("study.simulation_tables", "tsv"),
+        code=fingerprint("analyses.simulation", "tsv"),
     script:
         "../scripts/simulation_tables.py"
 
@@ -62,7 +62,6 @@ rule simulation_report:
     params:
         labels=LABELS,
         settings={key: SETTINGS[key] for key in ("seed", "simulation")},
-        captions=captions(SIMULATION_FIGURES),
         code=fingerprint("figures.simulation", "report.simulation", "tsv"),
     script:
         "../scripts/simulation_report.py"

@@ -117,6 +117,6 @@ rule tables:
         splits=SETTINGS["splits"],
         permutations=SETTINGS["permutations"],
         permutation_splits=SETTINGS["permutation_splits"],
-        code=fingerprint("study.tables", "study.overview", "tsv"),
+        code=code_of("analyses", "study", "analyses.tables"),
     script:
         "../scripts/tables.py"

@@ -1,4 +1,4 @@
-from charshrink.data.download import download
+from charshrink.data.fetch.download import download
 from charshrink.jobs import job
 
 with job(snakemake.log[0]):

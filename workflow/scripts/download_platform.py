@@ -1,4 +1,4 @@
-from charshrink.data.download import download_annotation
+from charshrink.data.fetch.download import download_annotation
 from charshrink.jobs import job
 
 with job(snakemake.log[0]):

@@ -1,4 +1,4 @@
-from charshrink.data.prepare import prepare
+from charshrink.data.prepare.steps import prepare
 from charshrink.jobs import job
 from charshrink.study.preflight import preflight
 

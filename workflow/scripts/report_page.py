@@ -2,4 +2,4 @@ from charshrink.jobs import job
 from charshrink.report.study import write_study_report
 
 with job(snakemake.log[0]):
-    write_study_report(snakemake.output[0], snakemake.input.about, snakemake.params.settings, snakemake.params.captions)
+    write_study_report(snakemake.output[0], snakemake.input.about, snakemake.params.settings)

@@ -6,4 +6,4 @@ from charshrink.tsv import read_tsv
 with job(snakemake.log[0]):
     summary, params = read_tsv(snakemake.input[0]), snakemake.params
     draw_simulation(summary, params.labels, dict(snakemake.output))
-    write_simulation_report(snakemake.output.page, summary, params.settings, params.captions)
+    write_simulation_report(snakemake.output.page, summary, params.settings)

@@ -1,6 +1,6 @@
+from charshrink.analyses.simulation import simulation_tables
 from charshrink.jobs import job
 from charshrink.study.batches import read_batches
-from charshrink.study.simulation_tables import simulation_tables
 from charshrink.tsv import write_tsv
 
 with job(snakemake.log[0]):

@@ -1,4 +1,4 @@
-from charshrink.data.demo import write_demo
+from charshrink.data.synthetic.demo import write_demo
 from charshrink.jobs import job
 
 with job(snakemake.log[0]):

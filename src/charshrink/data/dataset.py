@@ -8,6 +8,7 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.files import PathLike, atomic
+from charshrink.records import Transform
 
 
 @dataclass
@@ -32,7 +33,7 @@ class Dataset:
     classes: list[str] = field(default_factory=list)
     labels: Ints = field(default_factory=lambda: np.empty(0, int))
     groups: Ints = field(default_factory=lambda: np.empty(0, int))
-    transform: dict[str, Any] = field(default_factory=dict)
+    transform: Transform = field(default_factory=lambda: Transform(name="none", floor=1.0))
     checksum: str = ""
 
     def __post_init__(self) -> None:

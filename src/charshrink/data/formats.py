@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from charshrink.data.text import FETCH_AGAIN, first_bytes, marked_encoding
+from charshrink.data.tables.decoding import FETCH_AGAIN, first_bytes, marked_encoding
 from charshrink.errors import InputError
 from charshrink.files import PathLike
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import yaml
 
-from charshrink.data.labels import MIN_CLASS, annotation_named, candidate_labels, check_spellings
-from charshrink.data.layout import LABELS
+from charshrink.data.fetch.sources import accession
 from charshrink.data.options import ReadOptions, key
+from charshrink.data.prepare.labels import MIN_CLASS, annotation_named, candidate_labels, check_spellings
+from charshrink.data.prepare.transform import judge_scale, looks_like_counts
 from charshrink.data.read import read_dataset
-from charshrink.data.sources import accession
-from charshrink.data.transform import judge_scale, looks_like_counts
+from charshrink.data.tables.roles import LABELS
 from charshrink.errors import InputError, listed
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats import detect_format
-from charshrink.data.gds import read_gds
-from charshrink.data.h5ad import read_h5ad
+from charshrink.data.geo.gds import read_gds
+from charshrink.data.geo.series import read_family, read_matrix
 from charshrink.data.limits import check_shape
 from charshrink.data.options import ReadOptions
-from charshrink.data.sample_sheet import join_sample_sheet, read_sample_sheet
-from charshrink.data.series import read_family, read_matrix
-from charshrink.data.symbols import add_symbols
-from charshrink.data.table import read_table
+from charshrink.data.prepare.sample_sheet import join_sample_sheet, read_sample_sheet
+from charshrink.data.prepare.symbols import add_symbols
+from charshrink.data.tables.grid import read_table
+from charshrink.data.tables.h5ad import read_h5ad
 from charshrink.errors import InputError, listed, quoted
 from charshrink.files import PathLike
 

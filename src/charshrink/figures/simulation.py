@@ -8,6 +8,7 @@ from pandas import DataFrame
 
 from charshrink.figures.style import WIDTH, legend_above, look, new_figure, plain_log_axis, save, styled
 from charshrink.files import PathLike
+from charshrink.outputs import OUTPUTS, figures_of
 
 MEASURES = {
     "error": "Test error (%)",
@@ -19,25 +20,36 @@ SELECTING = ("characteristic", "guo", "mai")
 
 
 def draw_simulation(summary: DataFrame, labels: Mapping[str, str], paths: Mapping[str, PathLike]) -> None:
-    methods = sorted(summary["method"].unique(), key=lambda method: method == "bayes")
     source = f"SYNTHETIC DATA · p = 200 · means of {summary['replications'].min()} replications ± 1 standard error"
+    inexact = " · open markers: Ω does not exist, and Algorithm 1 was stopped at a tolerance of 1e-4"
+    notes = {"simulation_errors": inexact} if summary["exact_precision"].eq(False).any() else {}
     with styled():
-        errors = _figure(summary, ("error", "frobenius"), methods, methods, labels)
-        inexact = " · open markers: Ω does not exist, and Algorithm 1 was stopped at a tolerance of 1e-4"
-        save(errors, paths["simulation_errors"], source + inexact * summary["exact_precision"].eq(False).any().item())
-        save(_figure(summary, ("tpr", "tnr"), SELECTING, methods, labels), paths["simulation_selection"], source)
+        for name in figures_of({}, "simulation"):
+            save(OUTPUTS[name].drawing()(summary, labels), paths[name], source + notes.get(name, ""))
 
 
-def _figure(
-    summary: DataFrame, measures: Sequence[str], shown: Sequence[str], methods: list[str], labels: Mapping[str, str]
-) -> Figure:
+def errors(summary: DataFrame, labels: Mapping[str, str]) -> Figure:
+    return _figure(summary, ("error", "frobenius"), _methods(summary), labels)
+
+
+def selection(summary: DataFrame, labels: Mapping[str, str]) -> Figure:
+    return _figure(summary, ("tpr", "tnr"), SELECTING, labels)
+
+
+def _methods(summary: DataFrame) -> list[str]:
+    return sorted(summary["method"].unique(), key=lambda method: method == "bayes")
+
+
+def _figure(summary: DataFrame, measures: Sequence[str], shown: Sequence[str], labels: Mapping[str, str]) -> Figure:
     models, figure = summary["model"].unique(), new_figure(WIDTH, 6)
     grid = figure.subplots(len(measures), len(models), squeeze=False)
     for measure, row in zip(measures, grid):
         for model, axes in zip(models, row):
             for method in shown:
                 part = summary[(summary["model"] == model) & (summary["method"] == method)]
-                _curve(axes, part.dropna(subset=measure).sort_values("classes"), measure, methods.index(method))
+                _curve(
+                    axes, part.dropna(subset=measure).sort_values("classes"), measure, _methods(summary).index(method)
+                )
             axes.set(
                 title=f"Model {model}",
                 xlabel="Classes, J",
@@ -58,5 +70,5 @@ def _curve(axes: Axes, part: DataFrame, measure: str, index: int) -> None:
     hollow = look(index) | {"markerfacecolor": "white", "linestyle": ":"}
     for rows, style in ((part[~inexact], look(index)), (part[inexact], hollow)):
         if len(rows):
-            errors = scale * rows[f"{measure}_se"].fillna(0)
-            axes.errorbar(rows["classes"], scale * rows[measure], errors, elinewidth=0.7, **style)
+            bars = scale * rows[f"{measure}_se"].fillna(0)
+            axes.errorbar(rows["classes"], scale * rows[measure], bars, elinewidth=0.7, **style)

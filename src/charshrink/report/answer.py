@@ -6,8 +6,8 @@ from typing import Any
 
 from pandas import DataFrame
 
+from charshrink.analyses.inference import LEVEL
 from charshrink.results import STABLE, Results
-from charshrink.study.comparisons import LEVEL
 
 
 def in_words(items: Iterable[str]) -> str:
@@ -70,7 +70,5 @@ def often_misclassified(results: Results, method: str) -> list[dict[str, Any]]:
 def convergence(results: Results) -> tuple[int, int]:
     """How many fits were made, tuning and the fits to all samples included, and how many did not converge."""
     summary, finals = results.table("summary"), results.about["final_fits"].values()
-    made, failed = (
-        int(summary[name].sum()) + sum(fit[name] for fit in finals) for name in ("fits", "unconverged_fits")
-    )
-    return made, failed
+    made = int(summary["fits"].sum()) + sum(fit["fits"] for fit in finals)
+    return made, int(summary["unconverged_fits"].sum()) + sum(fit["unconverged_fits"] for fit in finals)

@@ -13,6 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import charshrink
 from charshrink.files import PathLike, write_text
+from charshrink.outputs import OUTPUTS, figures_of
 
 LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib", "seaborn")
 
@@ -23,6 +24,10 @@ def versions() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):  # a conda environment need not hold Snakemake
             found[name] = metadata.version(name)
     return found
+
+
+def captions_of(settings: Mapping[str, Any], stage: str = "study") -> dict[str, str]:
+    return {name: OUTPUTS[name].caption for name in figures_of(settings, stage)}
 
 
 def embedded_figures(folder: Path, captions: Mapping[str, str]) -> dict[str, dict[str, Any]]:

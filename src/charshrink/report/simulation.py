@@ -7,13 +7,13 @@ from typing import Any
 from pandas import DataFrame
 
 from charshrink.files import PathLike
-from charshrink.report.page import embedded_figures, write_page
+from charshrink.report.page import captions_of, embedded_figures, write_page
 from charshrink.study.methods import LABELS
 from charshrink.study.protocol import PER_CLASS, TEST, VALIDATION
 
 
 def write_simulation_report(
-    path: PathLike, summary: DataFrame, settings: Mapping[str, Any], captions: Mapping[str, str]
+    path: PathLike, summary: DataFrame, settings: Mapping[str, Any], captions: Mapping[str, str] | None = None
 ) -> None:
     write_page(
         path,
@@ -23,5 +23,5 @@ def write_simulation_report(
         methods=list(summary["method"].unique()),
         labels=LABELS,
         sizes=(PER_CLASS, VALIDATION, TEST),
-        figures=embedded_figures(Path(path).parent / "figures", captions),
+        figures=embedded_figures(Path(path).parent / "figures", captions or captions_of(settings, "simulation")),
     )

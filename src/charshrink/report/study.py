@@ -5,19 +5,20 @@ from typing import Any
 
 from charshrink.config import final_runs, omissions
 from charshrink.files import PathLike
+from charshrink.outputs import SECTIONS, outputs_of
 from charshrink.report.answer import convergence, often_misclassified, stable_genes, verdict
-from charshrink.report.page import embedded_figures, write_page
+from charshrink.report.page import captions_of, embedded_figures, write_page
 from charshrink.report.paragraph import methods_paragraph
 from charshrink.results import STABLE, Results
 from charshrink.study.methods import LABELS
 
 
 def write_study_report(
-    path: PathLike, abouts: Sequence[PathLike], settings: Mapping[str, Any], captions: Mapping[str, str]
+    path: PathLike, abouts: Sequence[PathLike], settings: Mapping[str, Any], captions: Mapping[str, str] | None = None
 ) -> None:
     """`abouts` are the dataset.json files of the data sets in `settings`, and `captions` name the figures."""
     sections = [
-        _section(Results(about, final_runs(settings), LABELS), settings, entry, captions)
+        _section(Results(about, final_runs(settings), LABELS), settings, entry, captions or captions_of(settings))
         for about, entry in zip(abouts, settings["datasets"], strict=True)
     ]
     write_page(path, "study.html", settings, sections=sections, labels=LABELS, stable_share=STABLE)
@@ -36,6 +37,7 @@ def _section(
     return {
         "results": results,
         "entry": entry,
+        "parts": {title: [o.name for o in outputs_of(settings) if o.section == title] for title in SECTIONS},
         "ranking": ranking,
         "guessing": guessing,
         "axis_end": max(guessing, *(max(row["error"], row["error_high"]) for row in ranking)) * 1.05,

@@ -1,33 +1,33 @@
 """One method at one k on a batch of splits or permutations: the work of the study's long jobs."""
 
-from typing import Any
-
 import numpy as np
 
 from charshrink.data.dataset import Dataset
 from charshrink.estimators.rule import log_posterior
+from charshrink.records import FitScores, PermutationRecord, SplitRecord
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.scoring import choice_record, log_odds, prediction_scores
 from charshrink.study.splits import draw_split, permuted_labels
 
-Record = dict[str, Any]
 
-
-def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> Record:
+def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> SplitRecord:
     """The split's scores, its test predictions and, for a sparse model, which genes serve which pairs."""
     X, y = dataset.values, dataset.labels
     split = draw_split(y, dataset.groups, protocol, number)
     fits = fit_panels(METHODS[method], X, y, split, k, protocol)
     logs = [log_posterior(fit.scores(X, split.test)) for fit in fits]
-    scores = [prediction_scores(log, y[split.test]) | choice_record(f.choice, f.tuning) for f, log in zip(fits, logs)]
+    scores: list[FitScores] = [
+        {**prediction_scores(log, y[split.test]), **choice_record(fit.choice, fit.tuning)}
+        for fit, log in zip(fits, logs)
+    ]
     fit, rule = fits[-1], fits[-1].choice.rule
-    record = {
+    record: SplitRecord = {
         "key": {"method": method, "k": str(k), "split": number},
-        "scores": scores[-1] | {"screened": fit.screened, "n_train": len(split.train), "n_test": len(split.test)},
-        "panels": [{"max_genes": cap} | score for cap, score in zip(protocol.panels, scores)],
-        "solver_seconds": fit.tuning.seconds,  # for benchmarks; it reaches no table
+        "scores": {**scores[-1], "screened": fit.screened, "n_train": len(split.train), "n_test": len(split.test)},
+        "panels": [{"max_genes": cap, **score} for cap, score in zip(protocol.panels, scores)],
+        "solver_seconds": fit.tuning.seconds,
         "test": split.test.tolist(),
         "probabilities": np.exp(logs[-1]).tolist(),
         "log_odds": log_odds(logs[-1]).tolist(),
@@ -41,7 +41,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
 
 def evaluate_permutation(
     dataset: Dataset, method: str, k: int | str, number: int, splits: int, protocol: Protocol
-) -> Record:
+) -> PermutationRecord:
     """The mean test error of the whole procedure, screening included, after permutation `number` of the labels."""
     X, y = dataset.values, permuted_labels(dataset.labels, dataset.groups, protocol.seed, number)
     protocol, errors, converged = protocol._replace(panels=protocol.panels[-1:]), [], True
@@ -50,4 +50,10 @@ def evaluate_permutation(
         fit = fit_panels(METHODS[method], X, y, split, k, protocol)[-1]
         errors.append((fit.scores(X, split.test).argmax(axis=1) != y[split.test]).mean())
         converged &= not fit.tuning.unconverged
-    return {"method": method, "k": str(k), "permutation": number, "error": np.mean(errors), "converged": converged}
+    return {
+        "method": method,
+        "k": str(k),
+        "permutation": number,
+        "error": float(np.mean(errors)),
+        "converged": converged,
+    }

@@ -1,12 +1,13 @@
 """The fit to all samples: the saved model, its genes, its tuning curve and its discriminant axes."""
 
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
+from charshrink.records import ChosenSetting, CurvePoint, FinalRecord
 from charshrink.solvers.moments import class_moments
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
@@ -15,7 +16,7 @@ from charshrink.study.scoring import choice_record
 from charshrink.study.splits import draw_split
 
 
-def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Protocol) -> tuple[Model, dict[str, Any]]:
+def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Protocol) -> tuple[Model, FinalRecord]:
     """The model, and a record of its tuning and of the samples' coordinates."""
     X, y, protocol = dataset.values, dataset.labels, protocol._replace(panels=protocol.panels[-1:])
     split = draw_split(y, dataset.groups, protocol, 0)
@@ -43,8 +44,15 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
             **choice_record(fit.choice, tuning),
         },
     )
-    curve = [
-        {"method": method, **setting, "loss": METHODS[method].loss, "cv_loss": loss, "cv_se": se, "chosen": chosen}
+    curve: list[CurvePoint] = [
+        {
+            "method": method,
+            **cast(ChosenSetting, setting),
+            "loss": METHODS[method].loss,
+            "cv_loss": loss,
+            "cv_se": se,
+            "chosen": chosen,
+        }
         for setting, loss, se, chosen in zip(
             tuning.grid, tuning.loss, tuning.standard_error, (i == fit.choice.position for i in range(len(tuning.grid)))
         )

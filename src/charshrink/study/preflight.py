@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from charshrink.data.dataset import Dataset
-from charshrink.data.labels import MIN_CLASS
+from charshrink.data.prepare.labels import MIN_CLASS
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.solvers.anova import f_statistics

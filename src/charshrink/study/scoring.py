@@ -1,11 +1,12 @@
 """How good a rule's predictions are, and what tuning chose."""
 
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.estimators.tuning import Choice, Tuning
+from charshrink.records import ChosenSetting, Scores, Tuned
 
 
 def auc(scores: Floats, positive: Bools) -> float:
@@ -21,7 +22,7 @@ def log_odds(scores: Floats) -> Floats:
     return scores - np.transpose(others)
 
 
-def prediction_scores(log_probabilities: Floats, y: Ints) -> dict[str, float]:
+def prediction_scores(log_probabilities: Floats, y: Ints) -> Scores:
     """The error; and the error and one-against-the-rest AUC averaged over the classes that are present."""
     wrong, present = log_probabilities.argmax(axis=1) != y, np.unique(y)
     odds = log_odds(log_probabilities)
@@ -33,12 +34,11 @@ def prediction_scores(log_probabilities: Floats, y: Ints) -> dict[str, float]:
     }
 
 
-def choice_record(choice: Choice, tuning: Tuning) -> dict[str, Any]:
-    """`converged` covers every fit that tuning made, not only the chosen one."""
+def choice_record(choice: Choice, tuning: Tuning) -> Tuned:
     return {
         "model_size": choice.rule.size,
         "genes": int(choice.rule.support.sum()),
-        **choice.setting,
+        **cast(ChosenSetting, choice.setting),
         "converged": not tuning.unconverged,
         "fits": tuning.fits,
         "unconverged_fits": tuning.unconverged,

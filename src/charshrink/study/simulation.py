@@ -1,13 +1,12 @@
 """One replication of the paper's simulation study: every method, tuned on a validation set."""
 
-from typing import Any
-
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.data.simulated import Population, population
+from charshrink.data.synthetic.populations import Population, population
 from charshrink.estimators.rule import Rule, gaussian_rule, log_posterior
 from charshrink.estimators.tuning import Choice, Fold, Tuning
+from charshrink.records import SelectionRates, SimulatedFit
 from charshrink.solvers.admm import algorithm_1
 from charshrink.solvers.moments import class_moments
 from charshrink.solvers.reduced.factors import full_precision
@@ -17,25 +16,33 @@ from charshrink.study.protocol import ALGORITHM_1_TOL, PER_CLASS, SIMULATED, TES
 from charshrink.study.scoring import choice_record, prediction_scores
 
 
-def replicate(model: int, classes: int, number: int, seed: int) -> list[dict[str, Any]]:
+def replicate(model: int, classes: int, number: int, seed: int) -> list[SimulatedFit]:
     """A row for each method, and one for the Bayes rule."""
     truth, rng = population(model, classes), np.random.default_rng([seed, model, classes, number])
     train, validation, test = (truth.draw(size, rng) for size in (PER_CLASS * classes, VALIDATION, TEST))
     X, y = train.values, train.labels
 
-    def row(method: str, rule: Rule) -> dict[str, Any]:
-        key = {"model": model, "classes": classes, "replication": number, "method": method}
-        scores = prediction_scores(log_posterior(rule.scores(test.values)), test.labels)
-        return key | {"error": scores["error"]} | selection_rates(rule, truth)
+    def row(method: str, rule: Rule) -> SimulatedFit:
+        error = prediction_scores(log_posterior(rule.scores(test.values)), test.labels)["error"]
+        rates = selection_rates(rule, truth)
+        return {
+            "model": model,
+            "classes": classes,
+            "replication": number,
+            "method": method,
+            "error": error,
+            **rates,
+            "converged": True,
+        }
 
     coef = truth.beta - truth.beta.mean(axis=0)
     bayes = gaussian_rule(coef, truth.means, np.full(classes, 1 / classes), Status())
-    rows = [row("bayes", bayes) | {"converged": True}]
+    rows = [row("bayes", bayes)]
     for name in SIMULATED:
         tuning = Tuning(METHODS[name].build(), X, y, [Fold(X, y, validation.values, validation.labels)])
         choice = tuning.choose()
         assert choice is not None  # the most penalised setting always has a solution
-        rows.append(row(name, choice.rule) | choice_record(choice, tuning))
+        rows.append({**row(name, choice.rule), **choice_record(choice, tuning)})
         if estimate := _precision(name, choice, X, y):
             precision, exact, converged = estimate
             rows[-1]["converged"] &= converged
@@ -43,7 +50,7 @@ def replicate(model: int, classes: int, number: int, seed: int) -> list[dict[str
     return rows
 
 
-def selection_rates(rule: Rule, truth: Population) -> dict[str, float]:
+def selection_rates(rule: Rule, truth: Population) -> SelectionRates:
     """True positive and true negative rates over the differences β₁ − β_m, as the paper defines them."""
     found, real = rule.coef[0] != rule.coef[1:], truth.beta[0] != truth.beta[1:]
     return {"tpr": float(found[real].mean()), "tnr": float(1 - found[~real].mean())}

@@ -1,0 +1,1 @@
+"""Typed records in, tables out, with a file for each question."""

@@ -1,0 +1,31 @@
+"""The declared tables, each made by its analysis. docs/outputs.md lists their columns."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from charshrink.analyses.study import Study
+from charshrink.data.dataset import Dataset
+from charshrink.model import Model
+from charshrink.outputs import OUTPUTS, tables_of
+from charshrink.records import FinalRecord, PermutationRecord, SplitRecord
+
+
+def make_tables(source: object, names: Iterable[str], synthetic: bool) -> dict[str, pd.DataFrame]:
+    """The named tables, from the `source` that the analyses of their stage take."""
+    tables = {name: OUTPUTS[name].analysis()(source) for name in names}
+    return {name: table.assign(synthetic=True) if synthetic else table for name, table in tables.items()}
+
+
+def study_tables(
+    dataset: Dataset,
+    records: Sequence[SplitRecord],
+    models: Sequence[Model],
+    finals: Sequence[FinalRecord],
+    permutations: Sequence[PermutationRecord] = (),
+    permutation_splits: int = 0,
+) -> dict[str, pd.DataFrame]:
+    """Every table that these records allow."""
+    names = tables_of({"max_genes": records[0]["panels"], "permutations": permutations})
+    study = Study(dataset, records, models, finals, permutations, permutation_splits)
+    return make_tables(study, names, dataset.synthetic)

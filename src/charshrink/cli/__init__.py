@@ -1,0 +1,38 @@
+"""The `charshrink` command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from charshrink.cli.parser import build_parser
+from charshrink.cli.run import demo, pipeline_folder, run
+from charshrink.errors import InputError
+
+__all__ = ["main", "pipeline_folder"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if words[:1] == ["run"]:
+        run(words[1:])
+    if words[:1] == ["demo"] and not {"-h", "--help"} & set(words):
+        demo(words[1:])
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # as in the result files, whatever the locale
+    given = build_parser().parse_args(words)
+    try:
+        import_module(f"charshrink.cli.{given.command}").command(given)  # each imports only what it needs
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # as in `charshrink predict … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(
+            f"Error: {error.filename or 'output'}: {error.strerror}. Check the path and its permissions.",
+            file=sys.stderr,
+        )
+        return 1
+    return 0

@@ -1,0 +1,1 @@
+"""Accessions, addresses, and downloads that retry."""

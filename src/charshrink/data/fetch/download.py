@@ -1,0 +1,158 @@
+"""Downloads that time out, retry, and get their final name only once they are known to be whole."""
+
+import gzip
+import logging
+import re
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import requests
+
+from charshrink.data.fetch.retry import BRIEF, AttemptError, NotFoundError, retrying
+from charshrink.data.fetch.sources import accession, cached_name, geo_folder
+from charshrink.data.formats import GEO_FORMATS, detect_format
+from charshrink.data.geo.series import choose_platform, matrix_descriptions
+from charshrink.data.geo.soft import entry, geo_lines
+from charshrink.data.limits import check_bytes
+from charshrink.data.options import ReadOptions
+from charshrink.data.read import READERS
+from charshrink.data.tables.decoding import first_bytes, open_bytes
+from charshrink.errors import InputError
+from charshrink.files import PathLike, atomic
+
+log = logging.getLogger(__name__)
+
+TIMEOUT = (4.0, 30.0)  # seconds to connect, and between bytes
+PAUSES = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0, 30.0)  # seconds before each retry
+OPTIONAL_RETRIES = 5  # for a file that the study can do without
+
+
+def download(source: str, target: PathLike, geo_url: str, platform: str | None = None) -> None:
+    """Fetch an accession or a URL to `target`, unless a whole file is there already."""
+    name = accession(source)
+    if _is_whole(target, geo=bool(name)):
+        return
+    if name and name.startswith("GSE"):
+        _fetch_series(geo_folder(geo_url, name), name, platform, target)
+    else:
+        _fetch(geo_folder(geo_url, name) + cached_name(name) if name else source, target, bool(name), PAUSES)
+
+
+def download_annotation(series: PathLike, target: PathLike, geo_url: str) -> None:
+    """Fetch the annotation of a series matrix's platform or, failing that, leave one with no table that says why."""
+    if _is_whole(target, geo=True) and not _is_stand_in(target):
+        return
+    platform = "".join(matrix_descriptions(series, geo_lines(series))[1][0]["!sample_platform_id"])
+    reason = "the series names no platform"
+    try:
+        if name := accession(platform):
+            return _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, PAUSES[:OPTIONAL_RETRIES])
+    except NotFoundError:
+        reason = f"GEO has no annotation for {platform}"
+    except InputError as error:
+        reason = f"the annotation of {platform} could not be had ({error.cause})"
+    log.warning("Going on without gene symbols, because %s.", reason)
+    text = f"^Annotation\n!Annotation_platform = {platform}\n!Annotation_absent = {reason}\n"
+    with atomic(target) as partial:
+        partial.write_bytes(gzip.compress(text.encode(), mtime=0))
+
+
+def refresh_annotation(target: PathLike, geo_url: str) -> None:
+    """Ask once more for an annotation that an earlier run went without. The file changes only if it has come."""
+    with suppress(InputError):
+        if Path(target).exists() and _is_stand_in(target):
+            platform = dict(entry(line) for _, line in geo_lines(target)).get("!annotation_platform", "")
+            if name := accession(platform):
+                _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, ())
+
+
+def _is_stand_in(annotation: PathLike) -> bool:
+    """Whether this is the file that stands for an annotation that could not be had."""
+    pattern = rb"\^Annotation\n!Annotation_platform = .*\n(!Annotation_absent = .*\n)?"
+    return re.fullmatch(pattern, first_bytes(annotation)) is not None
+
+
+def _is_whole(target: PathLike, geo: bool) -> bool:
+    if not Path(target).exists():
+        return False
+    try:
+        verify(target, geo)
+    except InputError as error:
+        log.warning("Downloading %s again, because %s.", target, error.cause)
+        return False
+    return True
+
+
+def verify(path: PathLike, geo: bool) -> None:
+    """Refuse a file that is empty, a web page, or cut short; and, if `geo`, one that is in none of GEO's formats."""
+    kind, size, end = detect_format(path), 0, b""
+    with open_bytes(path) as stream:
+        while block := stream.read(2**20):
+            size, end = size + len(block), (end + block)[-200:]
+            check_bytes(path, size)
+    if geo and kind not in GEO_FORMATS:
+        raise InputError(path, "it is not a GEO file", "Check `geo_url`")
+    if kind == "gds":  # only its declared counts show that the older layout is whole
+        READERS[kind](path, ReadOptions())
+    elif kind == "xlsx" and not zipfile.is_zipfile(path):
+        raise InputError(path, "the workbook is truncated", "Download it again")
+    elif (kind == "matrix" or (kind == "platform" and not _is_stand_in(path))) and b"_table_end" not in end.lower():
+        raise InputError(path, "it is truncated: its table has no end marker", "Download it again")
+
+
+def _fetch_series(folder: str, name: str, platform: str | None, target: PathLike) -> None:
+    """The folder lists one matrix, or one for each platform. Without that list, their names can mostly be foreseen."""
+    try:
+        platforms = _listed_platforms(folder, name, target, PAUSES[:BRIEF])
+    except InputError as error:
+        log.warning("The folder could not be listed: %s. Trying the usual file name.", error.cause)
+        for file in dict.fromkeys([cached_name(name, platform), cached_name(name)]):
+            with suppress(NotFoundError):
+                return _fetch(folder + file, target, True, PAUSES)
+        if isinstance(error, NotFoundError):
+            raise
+        platforms = _listed_platforms(folder, name, target, PAUSES)
+    chosen = None if platforms == [""] else choose_platform(name, platforms, platform)
+    _fetch(folder + cached_name(name, chosen), target, True, PAUSES)
+
+
+def _listed_platforms(folder: str, name: str, target: PathLike, pauses: Sequence[float]) -> list[str]:
+    def platforms(response: requests.Response) -> list[str]:
+        if found := sorted(set(re.findall(rf"{name}(?:-(GPL\d+))?_series_matrix\.txt\.gz", response.text))):
+            return found
+        raise AttemptError("the page lists no series matrix")
+
+    cure = f"If the series has several platforms, set `platform`. {_cure(target)}"
+    return retrying(folder, platforms, cure, pauses, TIMEOUT)
+
+
+def _fetch(url: str, target: PathLike, geo: bool, pauses: Sequence[float]) -> None:
+    log.info("Downloading %s", url)
+    retrying(url, lambda response: _save(response, target, geo), _cure(target), pauses, TIMEOUT)
+
+
+def _save(response: requests.Response, target: PathLike, geo: bool) -> None:
+    with atomic(target) as partial:
+        # The bytes are kept as sent. Readers unpack gzip themselves, so Content-Encoding cannot upset the size check.
+        with partial.open("wb") as stream:
+            for block in response.raw.stream(2**20, decode_content=False):
+                stream.write(block)
+                check_bytes(response.url, stream.tell())
+        try:
+            if first_bytes(partial).startswith(b"\x1f\x8b"):  # a .gz file that was compressed again for the transfer
+                with open_bytes(partial) as outer, atomic(partial) as inner, inner.open("wb") as stream:
+                    while block := outer.read(2**20):
+                        stream.write(block)
+                        check_bytes(partial, stream.tell())
+            verify(partial, geo)
+        except InputError as error:
+            raise AttemptError(error.cause) from None
+
+
+def _cure(target: PathLike) -> str:
+    return (
+        f"Check the address and the network, and rerun. Or fetch the file by hand and save it as {target}, or give "
+        "its path as `source`. To try the workflow offline on synthetic data, run `make demo` or `charshrink demo`"
+    )

@@ -1,0 +1,1 @@
+"""GEO's formats: DataSets, series and platforms."""

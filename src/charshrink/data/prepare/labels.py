@@ -1,0 +1,114 @@
+"""From a data set's annotations to its classes and subjects."""
+
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from charshrink.data.dataset import Dataset
+from charshrink.data.limits import MAX_CLASSES
+from charshrink.data.options import find, key
+from charshrink.data.tables.notation import is_missing
+from charshrink.data.tables.roles import LABELS
+from charshrink.errors import InputError, listed
+from charshrink.files import PathLike
+
+MIN_CLASS = 3  # one subject to test, one in a fold, and one left to learn from
+Classes = Sequence[str] | Mapping[str, str | Sequence[str]]
+
+
+def candidate_labels(dataset: Dataset) -> dict[str, Counter[str]]:
+    """The annotations that could be a label, with their counts, likeliest first."""
+    counted = {name: Counter(filter(None, cells)) for name, cells in dataset.annotations.items()}
+    usable = [
+        name
+        for name, counts in counted.items()
+        if 2 <= len(counts) <= MAX_CLASSES and (max(counts.values()) > 1 or key(name) in LABELS)
+    ]
+    return {name: counted[name] for name in sorted(usable, key=lambda name: key(name) not in LABELS)}
+
+
+def annotation_named(path: PathLike, dataset: Dataset, name: str | None, setting: str = "label") -> str:
+    """The annotation that a config key names. With no name, the only one that could be a label."""
+    candidates = list(candidate_labels(dataset))
+    found = find(name, dataset.annotations) if name else candidates[0] if len(candidates) == 1 else None
+    if found is None:
+        cause = f"it has no annotation {name!r}" if name else "no `label` is set, and none is the obvious one"
+        cure = f"Set `{setting}` to one of {listed(dataset.annotations, 20)}"
+        raise InputError(path, cause, cure if dataset.annotations else "Add a column of labels, or a `sample_sheet`")
+    if found in dataset.conflicts:
+        raise InputError(path, dataset.conflicts[found], "Correct the file, or give the labels in a `sample_sheet`")
+    return found
+
+
+def check_spellings(path: PathLike, labels: Sequence[str]) -> None:
+    """Refuse labels that differ only in case or spacing: they may be a slip, or the genotypes Aa and aa."""
+    spellings = defaultdict(list)
+    for label in dict.fromkeys(labels):
+        spellings[_folded(label)].append(label)
+    for alike in spellings.values():
+        if len(alike) > 1:
+            cure = (
+                f"Correct them, merge them with `classes: {{{alike[0]}: {alike}, ...}}`, or list both under `classes`"
+            )
+            raise InputError(path, f"the labels {listed(alike)} differ only in case, spacing or punctuation", cure)
+
+
+def _folded(text: str) -> str:
+    """A label without its case, spacing, final full stop and word-processor punctuation."""
+    plain = unicodedata.normalize("NFKC", text).translate(str.maketrans("‘’–—−", "''---"))
+    return "".join(plain.split()).casefold().rstrip(".")
+
+
+def _class_of_label(path: PathLike, classes: Classes, present: Sequence[str]) -> dict[str, str]:
+    members = classes if isinstance(classes, Mapping) else {name: name for name in classes}
+    mapping: dict[str, str] = {}
+    for name, labels in members.items():
+        for label in [labels] if isinstance(labels, str) else labels:
+            if label not in present:
+                raise InputError(
+                    path, f"no sample has the label {label!r}", f"Under `classes`, use {listed(present, 30)}"
+                )
+            if mapping.setdefault(label, name) != name:
+                raise InputError(path, f"`classes` puts the label {label!r} in two classes", "Keep it in one")
+    return mapping
+
+
+def assign_classes(path: PathLike, dataset: Dataset, label: str | None, classes: Classes | None = None) -> None:
+    """Set the classes, in the order of `classes` or else of the file, and drop the samples that have none."""
+    name = annotation_named(path, dataset, label)
+    texts = dataset.annotations[name]
+    present = list(dict.fromkeys(filter(None, texts)))
+    if not classes:
+        check_spellings(path, present)
+    mapping = _class_of_label(path, classes or present, present)
+    dataset.classes = list(dict.fromkeys(mapping.values()))
+    if not 2 <= len(dataset.classes) <= MAX_CLASSES:
+        cause = f"{name!r} gives {len(dataset.classes):,} class(es), and the limits are 2 to {MAX_CLASSES}"
+        raise InputError(path, cause, "Choose another `label`, or choose and merge labels with `classes`")
+    if unlabelled := [sample for sample, text in zip(dataset.samples, texts) if not text]:
+        dataset.notes.append(f"Left out {len(unlabelled):,} sample(s) with no {name!r}: {listed(unlabelled)}.")
+    if others := Counter(text for text in texts if text and text not in mapping):
+        dataset.notes.append(
+            f"Left out {others.total():,} sample(s) whose label is not in `classes`: {listed(others)}."
+        )
+    dataset.notes += [f"The label {old!r} counts as {new!r}." for old, new in mapping.items() if old != new]
+    if not classes and (odd := list(filter(is_missing, present))):
+        dataset.notes.append(
+            f"{listed(odd)} is taken as a class. If it means unknown, list the others under `classes`."
+        )
+    rows = np.flatnonzero([text in mapping for text in texts])
+    dataset.labels = np.array([dataset.classes.index(mapping[texts[i]]) for i in rows])
+    dataset.keep_samples(rows)
+
+
+def assign_groups(path: PathLike, dataset: Dataset, group: str | None) -> None:
+    """Code each sample's subject. A sample with none is its own subject."""
+    dataset.groups = np.arange(len(dataset.samples))
+    if group:
+        name, first = annotation_named(path, dataset, group, "group"), dict[str | int, int]()
+        texts = dataset.annotations[name]
+        dataset.groups = np.array([first.setdefault(_folded(text) or i, len(first)) for i, text in enumerate(texts)])
+        alone = f" {texts.count('')} sample(s) have none and count as their own subject." if "" in texts else ""
+        dataset.notes.append(f"Samples with the same {name!r} stay together: {len(first):,} subjects.{alone}")

@@ -1,0 +1,1 @@
+"""Generated data: the demo's cohorts and the paper's two models."""

@@ -1,0 +1,94 @@
+"""Which of a table's rows and columns are IDs, annotations and measurements, and which way round it lies."""
+
+from collections.abc import Collection, Sequence
+
+from charshrink.data.options import ReadOptions, find, key
+from charshrink.data.tables.cells import Sheet
+from charshrink.data.tables.notation import is_missing, looks_numeric
+from charshrink.errors import InputError, listed
+from charshrink.files import PathLike
+
+# All as `key` spells them.
+SAMPLE_IDS = ("sample", "sampleid", "samplename", "samples", "geoaccession", "gsm")
+FEATURE_IDS = ("idref", "probe", "probeid", "probesetid", "geneid", "feature", "featureid", "gene", "genes", "cpg")
+SYMBOLS = ("genesymbol", "symbol", "genesym", "hgncsymbol", "identifier", "genename", "gene")
+LABELS = ("class", "label", "diagnosis", "diseasestate", "disease", "condition", "phenotype", "subtype", "group")
+# Names that are never a measurement, though their values may be numbers.
+NOT_MEASURED = {
+    *SAMPLE_IDS,
+    *FEATURE_IDS,
+    *SYMBOLS,
+    *LABELS,
+    *("id", "status", "outcome", "target", "type", "stage", "grade", "batch", "age", "sex", "gender", "replicate"),
+    *("subject", "subjectid", "patient", "patientid", "individual", "donor", "total"),
+    *("chr", "chromosome", "start", "end", "length", "entrez", "entrezid", "entrezgeneid"),
+}
+
+
+def text_names(options: ReadOptions) -> set[str]:
+    """The keys of the rows and columns that are text whatever they hold."""
+    return NOT_MEASURED | {key(name) for name in (options.label, options.group, *options.ignore) if name}
+
+
+def named_column(header: Sequence[str], names: Sequence[str]) -> int | None:
+    """The position of the first of `names` that the header has."""
+    keys = [key(cell) for cell in header]
+    return next((keys.index(name) for name in names if name in keys), None)
+
+
+def text_columns(sheet: Sheet, options: ReadOptions) -> set[int]:
+    """The columns that are named as text, or whose first cells are mostly text."""
+    names = text_names(options)
+    rows = [cells for cells in sheet.head if key(cells[0]) not in names and any(map(looks_numeric, cells[1:]))]
+    found = {i for i, name in enumerate(sheet.header) if key(name) in names}
+    for i, cells in enumerate(zip(*rows)):
+        numbers = sum(map(looks_numeric, cells))
+        if numbers < len(cells) and numbers < sum(not is_missing(cell) for cell in cells) / 2:
+            found.add(i)
+    return found
+
+
+def id_column(path: PathLike, sheet: Sheet, texts: set[int], options: ReadOptions) -> int | None:
+    """The column of row IDs, or None if the rows have none."""
+    header = sheet.header
+    if options.id_column:
+        if name := find(options.id_column, header):
+            return header.index(name)
+        raise InputError(path, f"it has no column {options.id_column!r}", f"Set `id_column` to one of {listed(header)}")
+    first = next(i for i, name in enumerate(header) if name or any(cells[i].strip() for cells in sheet.head))
+    cells, name = [row[first].strip() for row in sheet.head], key(header[first])
+    labelling = name in (*LABELS, key(options.label or "class"))
+    if first in texts and not labelling and (not name or name in (*SAMPLE_IDS, *FEATURE_IDS)):
+        return first
+    named = named_column(header, (*SAMPLE_IDS, *FEATURE_IDS, "id"))
+    if named is not None:
+        return named
+    counting = all(cell.isdigit() or not looks_numeric(cell) for cell in cells) and len(set(cells)) == len(cells)
+    return first if not labelling and (first in texts or not name or counting) else None
+
+
+def samples_are_rows(
+    corner: str,
+    row_ids: Sequence[str],
+    column_ids: Sequence[str],
+    text_rows: Collection[str],
+    text_cols: Collection[str],
+    options: ReadOptions,
+    samples: Collection[str],
+    features: Collection[str],
+) -> bool | None:
+    """Whether samples are in rows, or None if nothing tells. `samples` and `features` are known IDs."""
+    if options.samples_in:
+        return options.samples_in == "rows"
+    across = sum(name in features for name in column_ids) + sum(name in samples for name in row_ids)
+    down = sum(name in features for name in row_ids) + sum(name in samples for name in column_ids)
+    for for_rows, for_columns in (
+        (across > down, down > across),
+        (find(options.label, text_cols), find(options.label, text_rows)),
+        (any(key(name) in LABELS for name in text_cols), any(key(name) in LABELS for name in text_rows)),
+        (False, bool(text_rows)),
+        (key(corner) in SAMPLE_IDS, key(corner) in (*FEATURE_IDS, *SYMBOLS)),
+    ):
+        if bool(for_rows) != bool(for_columns):
+            return bool(for_rows)
+    return None

@@ -1,0 +1,82 @@
+"""Modules that have moved stay importable at their old paths, with a DeprecationWarning."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# Each old module, and where its names are now.
+MOVED = {
+    "data.demo": ("data.synthetic.demo",),
+    "data.download": ("data.fetch.download",),
+    "data.gds": ("data.geo.gds",),
+    "data.geo_table": ("data.geo.soft",),
+    "data.h5ad": ("data.tables.h5ad",),
+    "data.labels": ("data.prepare.labels",),
+    "data.layout": ("data.tables.roles",),
+    "data.numbers": ("data.tables.notation",),
+    "data.prepare": ("data.prepare.steps",),
+    "data.rows": ("data.tables.cells",),
+    "data.sample_sheet": ("data.prepare.sample_sheet",),
+    "data.series": ("data.geo.series",),
+    "data.simulated": ("data.synthetic.populations",),
+    "data.sources": ("data.fetch.sources",),
+    "data.symbols": ("data.prepare.symbols", "data.geo.platform"),
+    "data.table": ("data.tables.grid",),
+    "data.text": ("data.tables.decoding",),
+    "data.transform": ("data.prepare.transform",),
+    "study.comparisons": ("analyses.inference",),
+    "study.overview": ("analyses.overview",),
+    "study.simulation_tables": ("analyses.simulation",),
+    "study.tables": ("analyses.tables", "analyses.accuracy", "analyses.mistakes", "analyses.genes", "analyses.tuning"),
+}
+
+
+def _homes(old: str) -> list[str]:
+    return [f"charshrink.{new}" for new in MOVED.get(old.removeprefix("charshrink."), ())]
+
+
+def _warn(old: str) -> None:
+    """Blame the first caller outside the import system, since Python shows the warning only for the user's own code."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("importlib", "_frozen", __name__)):
+        level, frame = level + ("_bootstrap" not in frame.f_code.co_filename), frame.f_back
+    warnings.warn(f"{old} has moved to {', '.join(_homes(old))}.", DeprecationWarning, stacklevel=level)
+
+
+def forwarding(old: str) -> Callable[[str], Any]:
+    """A module's `__getattr__` that finds its former functions, classes and constants in their new homes."""
+
+    def attribute(name: str) -> Any:
+        submodule = f"{old}.{name}" in {home for module in MOVED for home in _homes(module)}
+        for home in () if name.startswith("__") or submodule else _homes(old):
+            if hasattr(import_module(home), name):
+                _warn(old)
+                return getattr(import_module(home), name)
+        raise AttributeError(f"module {old!r} has no attribute {name!r}")
+
+    return attribute
+
+
+class MovedModules:
+    """An importer, last in `sys.meta_path`, for the old paths that no longer name a file."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name.startswith("charshrink.") and _homes(name) else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        first, *others = _homes(module.__name__)
+        _warn(module.__name__)
+        if others:
+            for home in reversed([first, *others]):
+                vars(module).update(
+                    {name: value for name, value in vars(import_module(home)).items() if name[0] != "_"}
+                )
+        else:  # the very same module, so that setting one of its constants still has its effect
+            sys.modules[module.__name__] = import_module(first)

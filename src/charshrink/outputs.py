@@ -1,0 +1,176 @@
+"""Every table and figure, declared once. The rules, the analyses, the figures and the report all read this list."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from charshrink.fingerprint import fingerprint
+
+SECTIONS = ("Accuracy", "Genes", "Mistakes", "Tuning", "Data")  # of the report, in order
+
+
+class Output(NamedTuple):
+    """`<name>.tsv` from the function `table` under analyses/, and `figures/<name>.png` from `figure` under figures/.
+
+    In its `section` the report shows templates/outputs/<name>.html if there is one, and otherwise the figure. The
+    output is made only if the config key that it `needs` is set. A `stage` has rules of its own, and its analyses take
+    its own records. A figure `at_one_k` says which, and a table that is a `sheet` is in the workbook too.
+    """
+
+    name: str
+    table: str = ""
+    figure: str = ""
+    section: str = ""
+    caption: str = ""
+    needs: str = ""
+    stage: str = "study"
+    at_one_k: bool = False
+    sheet: bool = False
+
+    def analysis(self) -> Callable[..., Any]:
+        return _function(f"analyses.{self.table}")
+
+    def drawing(self) -> Callable[..., Any]:
+        return _function(f"figures.{self.figure}")
+
+
+_DECLARED = (
+    Output(
+        "misclassification",
+        figure="boxplots.misclassification",
+        section="Accuracy",
+        caption="Test error in each random split, by method and by the number k of genes that passed the screen. "
+        "Boxes span the middle half of the splits, lines are medians and diamonds are means. Screening and tuning "
+        "never see the test samples.",
+    ),
+    Output("summary", table="accuracy.summary", section="Accuracy", sheet=True),
+    Output("performance", table="accuracy.performance"),
+    Output("predictions", table="accuracy.predictions"),
+    Output("comparisons", table="accuracy.comparisons", section="Accuracy"),
+    Output(
+        "panels",
+        table="accuracy.panels",
+        figure="diagnostics.panels",
+        section="Accuracy",
+        needs="max_genes",
+        at_one_k=True,
+        caption="Mean test error against the largest number of genes that a model may use, with 95% intervals that "
+        "allow for overlapping splits.",
+    ),
+    Output(
+        "permutations",
+        table="accuracy.permutations",
+        figure="diagnostics.permutations",
+        section="Accuracy",
+        needs="permutations",
+        at_one_k=True,
+        caption="Mean test error of the whole procedure, screening included, when the labels are permuted (bars), "
+        "against the same with the real labels (line).",
+    ),
+    Output("permutation_test", table="accuracy.permuted_against_real", section="Accuracy", needs="permutations"),
+    Output(
+        "gene_selection",
+        figure="heatmap.gene_selection",
+        section="Genes",
+        caption='Which genes separate which pair of classes, in the fit to all samples. For the pair "A vs B", a plus'
+        " means that a higher value speaks for A when the other genes are held fixed, and a minus that it speaks for "
+        "B. Mai's method takes or leaves a gene for all pairs at once. The shaded columns give the percentage of "
+        "splits in which the gene was chosen for each pair.",
+    ),
+    Output("genes", table="genes.genes", sheet=True),
+    Output("stability", table="genes.stability", sheet=True),
+    Output(
+        "model_size",
+        figure="boxplots.model_size",
+        section="Genes",
+        caption="Size of the tuned model in each split: the number of nonzero coefficients over all pairs of classes,"
+        " on a log scale.",
+    ),
+    Output(
+        "confusion",
+        table="mistakes.confusion",
+        figure="diagnostics.confusion",
+        section="Mistakes",
+        at_one_k=True,
+        caption="Where the test samples of each class went, in percent, over all splits.",
+    ),
+    Output(
+        "roc",
+        table="mistakes.roc",
+        figure="diagnostics.roc",
+        section="Mistakes",
+        at_one_k=True,
+        caption="ROC curves for each class against the rest, averaged over the splits whose test set holds both, with"
+        " the mean area under the curve.",
+    ),
+    Output("samples", table="mistakes.samples", section="Mistakes", sheet=True),
+    Output(
+        "tuning",
+        table="tuning.tuning",
+        figure="diagnostics.tuning",
+        section="Tuning",
+        at_one_k=True,
+        caption="Cross-validated loss along each method's grid in the fit to all samples, with a band of one standard"
+        " error and the chosen setting circled. Where a method has a second parameter, each of its values has a line."
+        " These curves choose a setting; they are not estimates of the test error.",
+    ),
+    Output(
+        "axes",
+        table="tuning.axes",
+        figure="samples.axes",
+        section="Tuning",
+        at_one_k=True,
+        caption="The samples on each method's first two discriminant axes, in units of the spread within classes. The"
+        " axes were fitted to these same samples, so new ones will be less well separated.",
+    ),
+    Output(
+        "overview",
+        table="overview.overview",
+        figure="samples.overview",
+        section="Data",
+        caption="The data after the transform: the size of each class, the distribution of each sample's values "
+        "(median, middle half, and 5th to 95th percentile), and the first two principal components of the 2,000 most "
+        "variable features. A sample that stands apart here deserves a second look.",
+    ),
+    Output(
+        "simulation_errors",
+        figure="simulation.errors",
+        stage="simulation",
+        caption="Synthetic data from the paper's Models 1 and 2: mean test error, and mean Frobenius error of the "
+        "precision matrix on a log scale, with bars of one standard error. Open markers: with no more samples than "
+        "variables the characteristic estimator's precision matrix does not exist, so they show where Algorithm 1 "
+        "stops at a tolerance of 1e-4, and they depend on that tolerance.",
+    ),
+    Output(
+        "simulation_selection",
+        figure="simulation.selection",
+        stage="simulation",
+        caption="Synthetic data from the paper's Models 1 and 2: true positive and true negative rates over the "
+        "differences between the first class's coefficients and each other's, with bars of one standard error.",
+    ),
+)
+OUTPUTS = {output.name: output for output in _DECLARED}
+
+
+def _function(place: str) -> Callable[..., Any]:
+    module, _, name = place.rpartition(".")
+    return getattr(import_module(f"charshrink.{module}"), name)
+
+
+def outputs_of(settings: Mapping[str, Any], stage: str = "study") -> list[Output]:
+    return [o for o in OUTPUTS.values() if o.stage == stage and (not o.needs or settings.get(o.needs))]
+
+
+def tables_of(settings: Mapping[str, Any], stage: str = "study") -> list[str]:
+    return [output.name for output in outputs_of(settings, stage) if output.table]
+
+
+def figures_of(settings: Mapping[str, Any], stage: str = "study") -> list[str]:
+    return [output.name for output in outputs_of(settings, stage) if output.figure]
+
+
+def code_of(layer: str, stage: str, *modules: str) -> str:
+    """A text that changes with a stage's "analyses" or "figures", or with `modules`, but not with captions."""
+    places = [o.table if layer == "analyses" else o.figure for o in OUTPUTS.values() if o.stage == stage]
+    own = [f"{layer}.{place.rpartition('.')[0]}" for place in places if place]
+    return f"{fingerprint(*own, *modules, skip={'outputs'})} {' '.join(filter(None, places))}"

@@ -1,0 +1,154 @@
+"""What one job hands to the next. Each is stored as JSON, and nothing heavy is imported for it."""
+
+from typing import NotRequired, TypedDict
+
+
+class Transform(TypedDict):
+    """How values get onto the model's scale.
+
+    `raised` values were below the `floor`, and `reason` explains the choice.
+    """
+
+    name: str
+    floor: float
+    reason: NotRequired[str]
+    raised: NotRequired[int]
+
+
+class Scores(TypedDict):
+    error: float
+    balanced_error: float
+    auc: float
+
+
+class ChosenSetting(TypedDict, total=False):
+    alpha: float
+    gamma: float
+    n_components: int
+
+
+class Tuned(ChosenSetting):
+    """What tuning chose. `converged` covers every fit that it made, not only the chosen one."""
+
+    model_size: int
+    genes: int
+    converged: bool
+    fits: int
+    unconverged_fits: int
+    grid_end: str
+
+
+class FitScores(Scores, Tuned):
+    pass
+
+
+class SplitScores(FitScores):
+    screened: int
+    n_train: int
+    n_test: int
+
+
+class PanelScores(FitScores):
+    max_genes: int
+
+
+class SplitKey(TypedDict):
+    method: str
+    k: str
+    split: int
+
+
+class SplitRecord(TypedDict):
+    """One method on one split. `test` are rows of the data set, and the two matrices have a row for each.
+
+    A sparse model has `genes`, which are columns of the data set, and for each pair of classes a text of `signs` with
+    one of - 0 + for each gene. `solver_seconds` is for benchmarks, and reaches no table.
+    """
+
+    key: SplitKey
+    scores: SplitScores
+    panels: list[PanelScores]
+    solver_seconds: float
+    test: list[int]
+    probabilities: list[list[float]]
+    log_odds: list[list[float]]
+    genes: NotRequired[list[int]]
+    signs: NotRequired[list[str]]
+
+
+class PermutationRecord(TypedDict):
+    method: str
+    k: str
+    permutation: int
+    error: float
+    converged: bool
+
+
+class CurvePoint(ChosenSetting):
+    method: str
+    loss: str
+    cv_loss: float
+    cv_se: float
+    chosen: bool
+
+
+class FinalRecord(TypedDict):
+    """The fit to all samples: its tuning curve, and each sample's place on its first two axes."""
+
+    method: str
+    curve: list[CurvePoint]
+    axes: list[list[float]]
+
+
+class Training(Tuned):
+    """What a saved model was fitted to, and how."""
+
+    title: str
+    synthetic: bool
+    sha256: str
+    samples: int
+    features: int
+    k: str
+    seed: int
+
+
+class About(TypedDict):
+    """The content of dataset.json. `classes` has each class's size."""
+
+    title: str
+    synthetic: bool
+    samples: int
+    subjects: int
+    features: int
+    classes: dict[str, int]
+    missing: int
+    transform: Transform
+    sha256: str
+    notes: list[str]
+    final_fits: dict[str, Training]
+
+
+class SelectionRates(TypedDict):
+    tpr: float
+    tnr: float
+
+
+class SimulatedFit(SelectionRates, ChosenSetting):
+    """One method in one replication of the simulation study.
+
+    The Bayes rule is not tuned, and few methods estimate Ω.
+    """
+
+    model: int
+    classes: int
+    replication: int
+    method: str
+    error: float
+    converged: bool
+    model_size: NotRequired[int]
+    genes: NotRequired[int]
+    fits: NotRequired[int]
+    unconverged_fits: NotRequired[int]
+    grid_end: NotRequired[str]
+    frobenius: NotRequired[float]
+    exact_precision: NotRequired[bool]
