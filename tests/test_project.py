@@ -18,6 +18,7 @@ from charshrink.outputs import OUTPUTS
 
 PACKAGE = ROOT / "src/charshrink"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+EXTRAS = PROJECT["optional-dependencies"]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 
@@ -73,8 +74,8 @@ def test_the_conda_environment_matches_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "envs/charshrink.yaml").read_text())["dependencies"]
     listed = requirements(line.replace("-base", "") for line in conda + pip["pip"])
     assert str(listed.pop("python").specifier) == PROJECT["requires-python"]
-    wanted = requirements(PROJECT["dependencies"] + PROJECT["optional-dependencies"]["h5ad"])
-    del listed["pip"], wanted["snakemake"]
+    wanted = requirements(PROJECT["dependencies"] + [*EXTRAS["h5ad"], *EXTRAS["r"]])
+    del listed["pip"], wanted["snakemake"], wanted["rich"]
     assert listed == wanted
 
 

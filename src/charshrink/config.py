@@ -12,12 +12,12 @@ from jsonschema import Draft202012Validator, ValidationError
 from charshrink.data.fetch.sources import DEMO, accession, cached_name, is_remote
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
+from charshrink.recommended import RESERVED
 from charshrink.study.methods import MAX_SQUARE, METHODS
 from charshrink.study.protocol import ALL, DATASET_KEYS
 
 Config = Mapping[str, Any]
 FILE_KEYS = ("source", "sample_sheet", "annotation")
-RESERVED = ("simulation", "logs", "compiled", "report.html", "snakemake-report.html")
 PANEL_LADDER = (2, 5, 10, 15, 20, 30, 50, 100, 200)
 
 

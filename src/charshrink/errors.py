@@ -1,5 +1,6 @@
 """The error that users see."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -25,3 +26,8 @@ def listed(texts: Iterable[str], most: int = 8) -> str:
     items = list(texts)
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(quoted, items[:most])) + more if items else "none"
+
+
+def printable(line: str) -> str:
+    """A line with a user's text in it, without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)

@@ -6,7 +6,8 @@ import numpy as np
 
 from charshrink.arrays import Floats
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.transform import apply_transform, judge_scale
+from charshrink.data.prepare.scale import judge_scale
+from charshrink.data.prepare.transform import apply_transform
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike, read_json, write_json
 from charshrink.records import Training, Transform
@@ -92,7 +93,7 @@ class Model:
                 f"had {self.training['features']:,}."
             )
         logged = name != "none" and not judge_scale(path, dataset.values)[0]
-        apply_transform(path, dataset, name, self.transform["floor"])
+        apply_transform(path, dataset, name, self.transform["floor"], self.transform.get("counts"))
         X = dataset.values[:, [columns[gene] for gene in self.genes]]
         if self.genes:
             if empty := [sample for sample, row in zip(dataset.samples, X) if np.isnan(row).all()]:

@@ -16,7 +16,7 @@ MOVED = {
     "data.geo_table": ("data.geo.soft",),
     "data.h5ad": ("data.tables.h5ad",),
     "data.labels": ("data.prepare.labels",),
-    "data.layout": ("data.tables.roles",),
+    "data.layout": ("data.tables.roles", "data.tables.direction"),
     "data.numbers": ("data.tables.notation",),
     "data.prepare": ("data.prepare.steps",),
     "data.rows": ("data.tables.cells",),
@@ -25,13 +25,20 @@ MOVED = {
     "data.simulated": ("data.synthetic.populations",),
     "data.sources": ("data.fetch.sources",),
     "data.symbols": ("data.prepare.symbols", "data.geo.platform"),
-    "data.table": ("data.tables.grid",),
+    "data.table": ("data.tables.table",),
     "data.text": ("data.tables.decoding",),
-    "data.transform": ("data.prepare.transform",),
+    "data.transform": ("data.prepare.transform", "data.prepare.scale"),
     "study.comparisons": ("analyses.inference",),
     "study.overview": ("analyses.overview",),
     "study.simulation_tables": ("analyses.simulation",),
-    "study.tables": ("analyses.tables", "analyses.accuracy", "analyses.mistakes", "analyses.genes", "analyses.tuning"),
+    "study.tables": (
+        "analyses.tables",
+        "analyses.accuracy",
+        "analyses.mistakes",
+        "analyses.genes",
+        "analyses.tuning",
+        "analyses.study",
+    ),
 }
 
 

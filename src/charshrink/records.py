@@ -3,6 +3,18 @@
 from typing import NotRequired, TypedDict
 
 
+class CountScale(TypedDict):
+    """What puts one sample's counts on the scale of a cohort's.
+
+    `reference` has the typical share of the reads for well-measured genes. `prior` is added to counts per million
+    before the logarithm, and a gene counts as `seen` in a sample from that value of the logarithm on.
+    """
+
+    reference: dict[str, float]
+    prior: float
+    seen: float
+
+
 class Transform(TypedDict):
     """How values get onto the model's scale.
 
@@ -13,6 +25,7 @@ class Transform(TypedDict):
     floor: float
     reason: NotRequired[str]
     raised: NotRequired[int]
+    counts: NotRequired[CountScale]
 
 
 class Scores(TypedDict):

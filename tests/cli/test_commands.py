@@ -50,14 +50,14 @@ def test_inspect(tmp_path, capsys):
     expected = {
         "samples": 12,
         "features": 20,
-        "classes": {"ER+": 4, "ER-": 4, "NA": 4},
+        "classes": {"ER+": 4, "ER-": 4},
         "missing": 0,
         "transform": "log2",
     }
     assert {key: facts[key] for key in expected} == expected
     pasted = yaml.safe_load(run(capsys, "inspect", path)[1].split("# For your config file:")[1])
     entry = config.validate(pasted, ROOT / "workflow/schemas/config.schema.yaml")["datasets"][0]
-    assert prepare(path, entry).classes == ["ER+", "ER-", "NA"]
+    assert prepare(path, entry).classes == ["ER+", "ER-"]
 
 
 def test_init_never_overwrites(tmp_path, monkeypatch, capsys):

@@ -55,3 +55,11 @@ def write_table(path, X, y, classes=("a", "b", "c"), genes=None):
     table.insert(0, "class", np.array(classes)[y])
     table.to_csv(path, index_label="sample")
     return path
+
+
+def counts(depths, genes, seed=0):
+    """Overdispersed reads, from genes that are never seen to abundant ones, with no difference between the samples."""
+    rng = np.random.default_rng(seed)
+    means = np.exp(rng.normal(1.5, 2.5, genes)) * (rng.random(genes) > 0.1)
+    sizes = np.asarray(depths) * rng.lognormal(0, 0.15, len(depths))
+    return rng.poisson(sizes[:, None] * means * rng.gamma(10, 0.1, (len(depths), genes)))

@@ -26,6 +26,9 @@ properties:
         worksheet: *text
         encoding: *text
         layer: *text
+        measure: *text
+        batch: *text
+        covariates: { type: array, items: *text }
         platform: { type: string, pattern: '^[Gg][Pp][Ll][0-9]+\Z', cure: Give an accession such as GPL96 }
         samples_in: { enum: [rows, columns] }
         decimal: { enum: [".", ","] }

@@ -15,6 +15,8 @@ PERCENTILES = (5, 25, 50, 75, 95)
 
 
 def describe(dataset: Dataset, models: Sequence[Model]) -> About:
+    transform = dataset.transform.copy()
+    transform.pop("counts", None)  # thousands of genes, which the models hold
     return {
         "title": dataset.title,
         "synthetic": dataset.synthetic,
@@ -23,7 +25,7 @@ def describe(dataset: Dataset, models: Sequence[Model]) -> About:
         "features": len(dataset.features),
         "classes": dict(zip(dataset.classes, np.bincount(dataset.labels).tolist())),
         "missing": int(np.isnan(dataset.values).sum()),
-        "transform": dataset.transform,
+        "transform": transform,
         "sha256": dataset.checksum,
         "notes": dataset.notes,
         "final_fits": {model.method: model.training for model in models},

@@ -21,6 +21,8 @@ def build_parser() -> argparse.ArgumentParser:
     inspect.add_argument("--label", metavar="NAME", help="the annotation that holds the classes")
     inspect.add_argument("--json", action="store_true", help="print JSON instead of text")
     inspect.add_argument("--sample-sheet", metavar="FILE", help="a table of labels, joined by sample ID")
+    inspect.add_argument("--group", metavar="NAME", help="the annotation that names each sample's subject")
+    inspect.add_argument("--transform", choices=["auto", "log2", "logcpm", "none"])
     inspect.add_argument("--annotation", metavar="FILE", help="gene symbols by feature ID")
 
     predict = commands.add_parser("predict", help="classify new samples with a saved model")
@@ -35,6 +37,6 @@ def build_parser() -> argparse.ArgumentParser:
         reading.add_argument("--decimal", choices=[".", ","], metavar="MARK")
         reading.add_argument("--duplicates", choices=["mean", "sum"])
         reading.add_argument("--ignore", action="append", metavar="NAME")
-        for name in ("id-column", "encoding", "worksheet", "platform", "layer"):
+        for name in ("id-column", "encoding", "worksheet", "platform", "layer", "measure"):
             reading.add_argument(f"--{name}", metavar="NAME")
     return parser

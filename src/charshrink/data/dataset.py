@@ -1,12 +1,14 @@
 """The one type that every source of data ends in."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
-from charshrink.arrays import Floats, Ints
+from charshrink.arrays import Bools, Floats, Ints
+from charshrink.errors import listed
 from charshrink.files import PathLike, atomic
 from charshrink.records import Transform
 
@@ -35,6 +37,10 @@ class Dataset:
     groups: Ints = field(default_factory=lambda: np.empty(0, int))
     transform: Transform = field(default_factory=lambda: Transform(name="none", floor=1.0))
     checksum: str = ""
+    label: str = ""
+    measure: str = ""
+    origin: str = ""
+    depths: list[float] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.symbols = self.symbols or [""] * len(self.features)
@@ -43,6 +49,17 @@ class Dataset:
         if len(rows) < len(self.samples):
             self.values, self.samples = self.values[rows], [self.samples[i] for i in rows]
             self.annotations = {name: [texts[i] for i in rows] for name, texts in self.annotations.items()}
+
+    def keep_features(self, columns: Ints) -> None:
+        if len(columns) < len(self.features):
+            self.values = self.values.take(columns, axis=1)
+            self.features, self.symbols = [self.features[i] for i in columns], [self.symbols[i] for i in columns]
+
+    def set_features_aside(self, unwanted: Sequence[bool] | Bools, what: str) -> None:
+        """Drop the marked features, with a note that says `what` they are."""
+        if names := [name for name, marked in zip(self.features, unwanted) if marked]:
+            self.notes.append(f"Set aside {len(names):,} {what}: {listed(names, 5)}.")
+            self.keep_features(np.flatnonzero(np.logical_not(unwanted)))
 
     def save(self, path: PathLike) -> None:
         parts = {part.name: getattr(self, part.name) for part in fields(self)}

@@ -1,79 +1,130 @@
 """What a file holds, for a user who is about to write its config entry."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
+from copy import copy
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
+from charshrink.data.dataset import Dataset
 from charshrink.data.fetch.sources import accession
-from charshrink.data.options import ReadOptions, key
-from charshrink.data.prepare.labels import MIN_CLASS, annotation_named, candidate_labels, check_spellings
-from charshrink.data.prepare.transform import judge_scale, looks_like_counts
-from charshrink.data.read import read_dataset
-from charshrink.data.tables.roles import LABELS
-from charshrink.errors import InputError, listed
+from charshrink.data.options import key
+from charshrink.data.prepare.labels import MIN_CLASS, annotation_named, candidate_labels, check_spellings, known_labels
+from charshrink.data.prepare.steps import label, read_measurements
+from charshrink.data.prepare.transform import choose_transform
+from charshrink.data.tables.roles import LABELS, SUBJECTS
+from charshrink.errors import InputError, listed, printable
+from charshrink.recommended import RECOMMENDED, config_text, folder_name
 
 
 def inspect_file(path: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """`options` are config keys. `classes` are those of their label or, without one, of the likeliest."""
     if not Path(path).exists() and (accession(path) or "://" in path):
-        cure = "Give it as `source` in a config and run the workflow, which keeps the file in resources/"
+        cure = "Give it to `charshrink analyse`, or as `source` in a config; the file is then kept in resources/"
         raise InputError(path, "only a local file can be inspected", cure)
-    dataset = read_dataset(path, ReadOptions.of(options))
-    candidates, notes = candidate_labels(dataset), dataset.notes
-    label = options.get("label") or next(iter(candidates), None)
-    label = label and annotation_named(path, dataset, label)
-    classes = Counter(filter(None, dataset.annotations[label] if label else ()))
-    try:
-        check_spellings(path, list(classes))
-    except InputError as error:
-        if options.get("label") or key(label or "") in LABELS:
-            raise
-        notes.append(f"If {label!r} is the label: {error.cause}.")  # it is only our guess
-    unlogged, evidence = judge_scale(path, dataset.values)
-    entry = {"name": re.sub(r"\W+", "_", Path(path).name.split(".")[0]).strip("_") or "cohort", "source": path}
-    entry |= {**options, **({"label": label} if label else {}), "transform": "log2" if unlogged else "none"}
-    if not label:
-        notes.append("Nothing in the file could be a label. Give a table of them as `sample_sheet`.")
-    elif unlabelled := len(dataset.samples) - classes.total():
-        notes.append(f"{unlabelled:,} sample(s) have no {label!r} and would be left out.")
-    if small := [name for name, count in classes.items() if count < MIN_CLASS]:
-        notes.append(f"Too small to study: {listed(small)}. Merge them or leave them out with `classes`.")
-    if looks_like_counts(dataset.values):
-        notes.append("The values look like counts. For RNA-seq, use `transform: logcpm`.")
+    whole = read_measurements(path, options)
+    candidates, entry = candidate_labels(whole), {"name": folder_name(path), "source": path, **options}
+    chosen = options.get("label") or _likeliest(path, whole, candidates)
+    classes, kept = Counter[str](), whole
+    if chosen:
+        entry["label"] = chosen = annotation_named(path, whole, chosen)
+        classes = known_labels(whole.annotations[chosen])
+        kept = _as_studied(path, whole, entry, classes)
+    else:
+        whole.notes.append("Nothing in the file could be a label. Give a table of them as `sample_sheet`.")
+    transform = choose_transform(path, kept, options.get("transform", "auto"))
+    entry["transform"] = transform["name"]
     return {
-        "samples": len(dataset.samples),
-        "features": len(dataset.features),
+        "samples": len(whole.samples),
+        "features": len(kept.features),
         "classes": classes,
-        "missing": int(np.isnan(dataset.values).sum()),
-        "transform": entry["transform"],
-        "scale": f"{'unlogged' if unlogged else 'logged or scaled already'}: {evidence}",
-        "label": label,
+        "missing": int(np.isnan(kept.values).sum()),
+        "transform": transform["name"],
+        "scale": transform["reason"],
+        "label": chosen,
         "candidates": candidates,
-        "title": dataset.title,
-        "synthetic": dataset.synthetic,
-        "first_samples": dataset.samples[:3],
-        "first_features": dataset.features[:3],
-        "notes": notes,
+        "title": whole.title,
+        "synthetic": whole.synthetic,
+        "first_samples": whole.samples[:3],
+        "first_features": kept.features[:3],
+        "notes": kept.notes,
         "entry": entry,
+        "runs": bool(kept.classes),
     }
 
 
-def as_text(facts: Mapping[str, Any]) -> str:
-    lines = [facts["title"]] * bool(facts["title"]) + [
+def _likeliest(path: str, dataset: Dataset, candidates: Mapping[str, Counter[str]]) -> str | None:
+    """The first candidate that has a label's name, or else the first that can be studied, or else the first."""
+    for name, counts in candidates.items():
+        enough = sum(count >= MIN_CLASS for count in counts.values()) >= 2
+        if key(name) in LABELS or (enough and name not in dataset.conflicts and key(name) not in SUBJECTS):
+            return name
+    return next(iter(candidates), None)
+
+
+def _as_studied(path: str, whole: Dataset, entry: dict[str, Any], classes: Counter[str]) -> Dataset:
+    """The data set as a run would keep it. `entry` gains the keys without which that run would fail or mislead."""
+    dataset = copy(whole)
+    dataset.annotations, notes = dict(whole.annotations), whole.notes
+    try:
+        check_spellings(path, list(classes))
+    except InputError as error:
+        if key(entry["label"]) in LABELS:
+            raise
+        notes.append(
+            f"If {entry['label']!r} is the label: {error.cause}. They are kept apart; `classes` can merge them."
+        )
+        entry["classes"] = list(classes)
+    subjects = [name for name, cells in whole.annotations.items() if key(name) in SUBJECTS and name != entry["label"]]
+    for name in () if "group" in entry else subjects:
+        if (
+            len(classes) < len(counts := known_labels(whole.annotations[name])) < counts.total()
+            and name not in whole.conflicts
+        ):
+            notes.append(f"Some samples share their {name!r}, so it is taken as `group`.")
+            entry["group"] = name
+            break
+    owners = (
+        whole.annotations[annotation_named(path, whole, entry["group"], "group")] if "group" in entry else whole.samples
+    )
+    members = {
+        (text, owner or sample) for text, owner, sample in zip(whole.annotations[entry["label"]], owners, whole.samples)
+    }
+    sizes = Counter(text for text, _ in members)
+    if small := [name for name in classes if sizes[name] < MIN_CLASS]:
+        notes.append(f"Too small to study: {listed(small)}. Merge them or leave them out with `classes`.")
+        entry["classes"] = [name for name in classes if name not in small]
+    if len(classes) - len(small) < 2:
+        entry.pop("classes", None)
+        notes.append(f"A study needs two classes with {MIN_CLASS} subjects each, which this label does not give.")
+        return whole
+    label(path, dataset, entry)
+    subjects_left = round(0.8 * (int(dataset.groups.max()) + 1))
+    if subjects_left < 5:
+        notes.append(f"There are so few subjects that the study needs `folds: {subjects_left}`.")
+    return dataset
+
+
+def summary_lines(facts: Mapping[str, Any], others: bool = True) -> list[str]:
+    """What was understood of the file, safe to print. With `others`, the other candidate labels too."""
+    lines = [facts["title"]] if facts["title"] else []
+    lines += [
         f"Samples:   {facts['samples']:,} (first: {listed(facts['first_samples'])})",
         f"Features:  {facts['features']:,} (first: {listed(facts['first_features'])})",
         f"Missing:   {facts['missing']:,} values",
-        f"Scale:     {facts['scale']}",
+        f"Transform: {facts['transform']}, because {facts['scale']}",
     ]
-    for name, counts in (({facts["label"]: facts["classes"]} if facts["label"] else {}) | facts["candidates"]).items():
+    labels = {facts["label"]: facts["classes"]} if facts["label"] else {}
+    for name, counts in (labels | facts["candidates"] if others else labels).items():
         lines += ["", f"{'Label' if name == facts['label'] else 'Other candidate label'}: {name}"]
-        lines += [f"  {count:5,}  {label}" for label, count in counts.items()]
-    lines += [""] * bool(facts["notes"]) + [f"Note: {note}" for note in facts["notes"]]
-    entry = yaml.safe_dump([facts["entry"]], sort_keys=False, allow_unicode=True, width=1000).splitlines()
-    lines += ["", "# For your config file:", "datasets:", *(f"  {line}" for line in entry)]
-    return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line) for line in lines)  # no terminal escapes from a file
+        lines += [f"  {count:5,}  {text}" for text, count in counts.items()]
+    if facts["notes"]:
+        lines += ["", *(f"Note: {note}" for note in facts["notes"])]
+    return list(map(printable, lines))
+
+
+def as_text(facts: Mapping[str, Any]) -> str:
+    config = config_text(facts["entry"], RECOMMENDED).splitlines()
+    return "\n".join([*summary_lines(facts), "", "# For your config file:", *map(printable, config)])

@@ -24,6 +24,9 @@ class ReadOptions:
     worksheet: str | None = None
     platform: str | None = None
     layer: str | None = None
+    measure: str | None = None
+    batch: str | None = None
+    covariates: Collection[str] = ()
 
     @classmethod
     def of(cls, entry: Mapping[str, Any]) -> "ReadOptions":

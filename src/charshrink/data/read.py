@@ -6,15 +6,18 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from charshrink.data.dataset import Dataset
-from charshrink.data.formats import detect_format
+from charshrink.data.formats import GEO_FORMATS, detect_format
 from charshrink.data.geo.gds import read_gds
 from charshrink.data.geo.series import read_family, read_matrix
 from charshrink.data.limits import check_shape
 from charshrink.data.options import ReadOptions
-from charshrink.data.prepare.sample_sheet import join_sample_sheet, read_sample_sheet
+from charshrink.data.prepare.sample_sheet import join_cls, join_sample_sheet, read_sample_sheet
 from charshrink.data.prepare.symbols import add_symbols
-from charshrink.data.tables.grid import read_table
+from charshrink.data.tables.bookkeeping import is_decoy, is_summary
+from charshrink.data.tables.genepattern import read_gct, read_res
 from charshrink.data.tables.h5ad import read_h5ad
+from charshrink.data.tables.rdata import read_r
+from charshrink.data.tables.table import read_table
 from charshrink.errors import InputError, listed, quoted
 from charshrink.files import PathLike
 
@@ -22,20 +25,34 @@ READERS: dict[str, Callable[[PathLike, ReadOptions], Dataset]] = {
     "gds": read_gds,
     "matrix": read_matrix,
     "family": read_family,
-    "h5ad": read_h5ad,
+    "gct": read_gct,
+    "res": read_res,
 }
+_NO_VALUES = {"platform": ("describes a platform", "annotation"), "cls": ("is a CLS file of labels", "sample_sheet")}
 
 
-def read_dataset(path: PathLike, options: ReadOptions | None = None, features: Collection[str] = ()) -> Dataset:
-    """The file's values as they stand, with unique IDs. `features` are IDs that a table is known to hold."""
+def read_dataset(
+    path: PathLike, options: ReadOptions | None = None, features: Collection[str] = (), *, as_is: bool = False
+) -> Dataset:
+    """DOC"""
     options, kind = options or ReadOptions(), detect_format(path)
-    if kind == "platform":
-        raise InputError(path, "it describes a platform and holds no samples", "Give it as `annotation` instead")
-    sheet = read_sample_sheet(options.sample_sheet, options.encoding) if options.sample_sheet else {}
+    if kind in _NO_VALUES:
+        what, setting = _NO_VALUES[kind]
+        raise InputError(path, f"it {what} and holds no samples' values", f"Give it as `{setting}` instead")
+    by_position = bool(options.sample_sheet) and detect_format(options.sample_sheet or "") == "cls"
+    sheet = (
+        read_sample_sheet(options.sample_sheet, options.encoding) if options.sample_sheet and not by_position else {}
+    )
+    samples = {cell for cells in sheet.values() for cell in cells}
     if kind in READERS:
         dataset = READERS[kind](path, options)
+    elif kind == "h5ad":
+        dataset = read_h5ad(path, options, samples)
     else:
-        dataset = read_table(path, options, {cell for cells in sheet.values() for cell in cells}, features)
+        dataset = (read_r if kind == "r" else read_table)(path, options, samples, features)
+    if kind in GEO_FORMATS:
+        dataset.origin = "geo"
+    _set_bookkeeping_aside(dataset, features, as_is)
     check_shape(path, *dataset.values.shape)
     if not dataset.values.size:
         raise InputError(path, "it holds no values", "Check that it is the right file, and whole")
@@ -47,14 +64,28 @@ def read_dataset(path: PathLike, options: ReadOptions | None = None, features: C
     if repeated := _repeated(dataset.features):
         if not options.duplicates:
             cure = "Make them unique, or combine them with `duplicates: mean` (`sum` for counts)"
+            if len(set(dataset.features)) < len(dataset.features) / 10 or " " in repeated[0]:
+                cure = (
+                    "These look like categories or descriptions. Add a column that names each feature, as `id_column`"
+                )
             raise InputError(path, f"it has duplicate feature IDs: {listed(repeated)}", cure)
         _combine_duplicates(dataset, options.duplicates)
         dataset.notes.append(f"Took the {options.duplicates} of features with one ID: {listed(repeated)}.")
-    if options.sample_sheet:
+    if options.sample_sheet and by_position:
+        join_cls(dataset, options.sample_sheet, options)
+    elif options.sample_sheet:
         join_sample_sheet(dataset, sheet, options.sample_sheet)
     if options.annotation:
         add_symbols(dataset, options.annotation, options.encoding)
     return dataset
+
+
+def _set_bookkeeping_aside(dataset: Dataset, needed: Collection[str], as_is: bool) -> None:
+    if as_is:  # version 1 models never saw HTSeq's rows, but they did see the others
+        dataset.keep_features(np.flatnonzero([not name.startswith("__") for name in dataset.features]))
+        return
+    for test, what in ((is_summary, "summary row(s) of unassigned reads"), (is_decoy, "decoy(s) or contaminant(s)")):
+        dataset.set_features_aside([test(name) and name not in needed for name in dataset.features], what)
 
 
 def _repeated(ids: list[str]) -> list[str]:

@@ -26,7 +26,9 @@ def _data(results: Results, entry: Config) -> list[str]:
             "log2": f"Values below {transform['floor']:g} were raised to it, and all were log2-transformed."
             if transform["raised"]
             else "Values were log2-transformed.",
-            "logcpm": "Counts were transformed to log2 counts per million, with a prior count of 0.5.",
+            "logcpm": "Counts were normalised by the median of their ratios to a reference profile, and transformed to "
+            "log2 counts per million with a prior count of 2 at the typical depth, scaled to each sample's. "
+            "Each training set dropped the genes that reached 10 reads at that depth in under a tenth of its samples.",
             "none": "Values were not transformed.",
         }[transform["name"]],
         f"In each training set, features missing in more than {entry['max_missing']:.0%} of the samples were dropped, "

@@ -9,12 +9,13 @@ from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.scoring import choice_record, log_odds, prediction_scores
+from charshrink.study.screening import adapted
 from charshrink.study.splits import draw_split, permuted_labels
 
 
 def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> SplitRecord:
     """The split's scores, its test predictions and, for a sparse model, which genes serve which pairs."""
-    X, y = dataset.values, dataset.labels
+    X, y, protocol = dataset.values, dataset.labels, adapted(protocol, dataset)
     split = draw_split(y, dataset.groups, protocol, number)
     fits = fit_panels(METHODS[method], X, y, split, k, protocol)
     logs = [log_posterior(fit.scores(X, split.test)) for fit in fits]
@@ -44,7 +45,7 @@ def evaluate_permutation(
 ) -> PermutationRecord:
     """The mean test error of the whole procedure, screening included, after permutation `number` of the labels."""
     X, y = dataset.values, permuted_labels(dataset.labels, dataset.groups, protocol.seed, number)
-    protocol, errors, converged = protocol._replace(panels=protocol.panels[-1:]), [], True
+    protocol, errors, converged = adapted(protocol, dataset)._replace(panels=protocol.panels[-1:]), [], True
     for index in range(1, splits + 1):
         split = draw_split(y, dataset.groups, protocol, index)
         fit = fit_panels(METHODS[method], X, y, split, k, protocol)[-1]

@@ -13,20 +13,23 @@ from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.scoring import choice_record
+from charshrink.study.screening import adapted
 from charshrink.study.splits import draw_split
 
 
 def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Protocol) -> tuple[Model, FinalRecord]:
     """The model, and a record of its tuning and of the samples' coordinates."""
-    X, y, protocol = dataset.values, dataset.labels, protocol._replace(panels=protocol.panels[-1:])
+    X, y, protocol = dataset.values, dataset.labels, adapted(protocol, dataset)._replace(panels=protocol.panels[-1:])
     split = draw_split(y, dataset.groups, protocol, 0)
     fit = fit_panels(METHODS[method], X, y, split, k, protocol)[-1]
     rule, tuning = fit.choice.rule, fit.tuning
     used, genes = rule.support, fit.features.columns[rule.support]
+    transform = dataset.transform.copy()
+    transform.pop("reason", None), transform.pop("raised", None)
     model = Model(
         method=method,
         classes=dataset.classes,
-        transform={"name": dataset.transform["name"], "floor": dataset.transform["floor"]},
+        transform=transform,
         genes=[dataset.features[i] for i in genes],
         symbols=[dataset.symbols[i] for i in genes],
         imputation=fit.features.means[used],

@@ -11,13 +11,13 @@ from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.solvers.anova import f_statistics
 from charshrink.study.protocol import ALL, DATASET_KEYS, Protocol
-from charshrink.study.screening import screen
+from charshrink.study.screening import adapted, rarely_seen, screen
 from charshrink.study.splits import draw_split
 
 
 def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds: int) -> None:
     """Refuse what cannot be studied under its config entry, and note what will be handled."""
-    protocol = Protocol(folds=folds, **{key: entry[key] for key in DATASET_KEYS})
+    protocol = adapted(Protocol(folds=folds, **{key: entry[key] for key in DATASET_KEYS}), dataset)
     y, rows = dataset.labels, np.arange(len(dataset.labels))
     sizes = {name: len(np.unique(dataset.groups[y == j])) for j, name in enumerate(dataset.classes)}
     if small := [name for name, size in sizes.items() if size < MIN_CLASS]:
@@ -28,7 +28,7 @@ def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds:
         )
     try:
         train = draw_split(y, dataset.groups, protocol, 1).train
-        screen(dataset.values, y, train, ALL, protocol.max_missing)
+        screen(dataset.values, y, train, ALL, protocol.max_missing, protocol.seen)
     except InputError as error:
         raise InputError(path, error.cause, error.cure) from None
     if small := [name for name, size in sizes.items() if size * len(train) / len(y) < protocol.folds]:
@@ -38,9 +38,11 @@ def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds:
         )
     statistics, missing = f_statistics(dataset.values, y, rows)
     sparse = missing > protocol.max_missing + 1e-12
+    rare = rarely_seen(dataset.values, rows, protocol.seen) & ~sparse
     for dropped, why in (
         (sparse, f"are missing in more than {protocol.max_missing:.0%} of the samples"),
-        (np.isnan(statistics) & ~sparse, "are constant"),
+        (rare, "have too few reads in nine samples out of ten"),
+        (np.isnan(statistics) & ~sparse & ~rare, "are constant"),
     ):
         if dropped.any():
             names = listed([dataset.features[i] for i in np.flatnonzero(dropped)], 5)

@@ -31,7 +31,7 @@ def fit_panels(method: Method, X: Floats, y: Ints, split: Split, k: int | str, p
     Where no penalty gives few enough genes, the method is tuned again on those with the most weight in its sparsest
     model. That is always so for a dense method.
     """
-    columns = screen(X, y, split.train, k, protocol.max_missing)
+    columns = screen(X, y, split.train, k, protocol.max_missing, protocol.seen)
     rescreen = protocol.screen_in_folds or method.rescreen
     features, tuning = _tune(method, X, y, split, columns, protocol, k if rescreen else None)
     fits = []
@@ -58,7 +58,9 @@ def _tune(
     def folds() -> Iterator[Fold]:
         for number in range(protocol.folds):
             train, held = split.train[split.fold != number], split.train[split.fold == number]
-            own = learn_features(X, train, columns if k is None else screen(X, y, train, k, protocol.max_missing))
+            own = learn_features(
+                X, train, columns if k is None else screen(X, y, train, k, protocol.max_missing, protocol.seen)
+            )
             yield Fold(own.of(X, train), y[train], own.of(X, held), y[held])
 
     features = learn_features(X, split.train, columns)

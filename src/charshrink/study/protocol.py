@@ -22,3 +22,5 @@ class Protocol(NamedTuple):
     screen_in_folds: bool = False
     one_se: bool = False
     panels: tuple[int, ...] = ()
+    priors: tuple[float, ...] | None = None
+    seen: float | None = None

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from charshrink.arrays import Floats, Ints
+from charshrink.arrays import Bools, Floats, Ints
+from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError
 from charshrink.solvers.anova import f_statistics
-from charshrink.study.protocol import ALL
+from charshrink.study.protocol import ALL, Protocol
+
+SEEN_SHARE = 0.1
 
 
 class Features(NamedTuple):
@@ -22,12 +25,28 @@ class Features(NamedTuple):
         return np.ascontiguousarray(np.where(np.isnan(part), self.means, part))
 
 
-def screen(X: Floats, y: Ints, train: Ints, k: int | str, max_missing: float) -> Ints:
-    """The k columns with the largest F statistic over `train`, leaving out constant and too often missing ones."""
+def adapted(protocol: Protocol, dataset: Dataset) -> Protocol:
+    """The protocol with what the data set decides: for counts, the value from which a gene is seen."""
+    counts = dataset.transform.get("counts")
+    return protocol._replace(seen=counts["seen"] if counts else None)
+
+
+def rarely_seen(X: Floats, rows: Ints, seen: float | None) -> Bools:
+    """The genes with enough reads in under a tenth of these samples. Such genes measure depth more than expression."""
+    if seen is None:
+        return np.zeros(X.shape[1], bool)
+    return (seen <= X)[rows].sum(axis=0) < max(2, SEEN_SHARE * len(rows))
+
+
+def screen(X: Floats, y: Ints, train: Ints, k: int | str, max_missing: float, seen: float | None = None) -> Ints:
+    """The k columns with the largest F statistic over `train`, leaving out constant and too often missing ones.
+
+    For counts, so are those that rarely reach the value `seen`.
+    """
     statistics, missing = f_statistics(X, y, train)
-    usable = np.flatnonzero(~np.isnan(statistics) & (missing <= max_missing + 1e-12))
+    usable = np.flatnonzero(~np.isnan(statistics) & (missing <= max_missing + 1e-12) & ~rarely_seen(X, train, seen))
     if not len(usable):
-        cause = "every feature is constant or missing too often in a training set"
+        cause = "every feature is constant, rarely seen or missing too often in a training set"
         raise InputError("max_missing", cause, "Raise `max_missing`, or check the data")
     if k == ALL or int(k) >= len(usable):
         return usable

@@ -83,7 +83,7 @@ def test_a_sample_with_two_labels_is_refused_and_one_with_none_is_left_out(tmp_p
     with pytest.raises(InputError, match="GSM1 has two labels"):
         assign_classes("data", twice, "disease state")
     omitted = read_dataset(write(tmp_path, gds().replace("= GSM2,", "= ")))
-    assign_classes("data", omitted, "Disease_State")
+    assign_classes("data", omitted, "Disease_State", LABELS[:3])
     assert len(omitted.samples) == 11
     assert "'GSM2'" in omitted.notes[0]
 

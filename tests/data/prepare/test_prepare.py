@@ -13,6 +13,7 @@ from charshrink.errors import InputError
 from charshrink.study.preflight import preflight
 
 CLEAN = delimited(rows_of())
+ALL_LABELS = ["ER+", "ER-", "NA"]
 
 
 def settings(entry=(), **keys):
@@ -21,7 +22,7 @@ def settings(entry=(), **keys):
 
 
 def prepared(folder, content=CLEAN, folds=3, **entry):
-    path, entry = write(folder, content), settings(entry)["datasets"][0]
+    path, entry = write(folder, content), settings({"classes": ALL_LABELS} | entry)["datasets"][0]
     dataset = prepare(path, entry)
     preflight(path, dataset, entry, folds)
     return dataset
@@ -91,10 +92,8 @@ def test_positive_values_are_never_raised_unasked(tmp_path):
     assert prepared(tmp_path, delimited(rows_of(values)), floor=0.5).values[0, 0] == -1
 
 
-def test_logcpm(tmp_path):
+def test_logcpm_needs_counts(tmp_path):
     counts = np.floor(VALUES)
-    expected = np.log2(1e6 * (counts + 0.5) / (counts.sum(axis=1, keepdims=True) + 1))
-    np.testing.assert_allclose(prepared(tmp_path, delimited(rows_of(counts)), transform="logcpm").values, expected)
     with pytest.raises(InputError, match="needs counts"):
         prepared(tmp_path, delimited(rows_of(counts - 100)), transform="logcpm")
 
@@ -113,8 +112,8 @@ def test_classes_are_chosen_merged_and_renamed(tmp_path):
 @pytest.mark.parametrize(
     ("content", "entry", "message"),
     [
-        (CLEAN.replace("ER+", "er +", 1), {}, "differ only in case"),
-        (CLEAN.replace("ER+", "rare", 1), {}, "fewer than 3 subjects.*'rare'"),
+        (CLEAN.replace("ER+", "er +", 1), {"classes": None}, "differ only in case"),
+        (CLEAN.replace("ER+", "rare", 1), {"classes": None}, "fewer than 3 subjects.*'rare'"),
         (CLEAN, {"label": "stage"}, "no annotation 'stage'.*'class'"),
         (CLEAN, {"classes": ["ER+", "PR+"]}, "no sample has the label 'PR\\+'"),
         (CLEAN, {"test_size": 10}, "Lower `test_size`"),

@@ -130,10 +130,24 @@ def sample_annotations(samples: Sequence[Mapping[str, Sequence[str]]]) -> dict[s
     return annotations
 
 
+def _unpacked(cell: str) -> list[str]:
+    """The characteristics in a cell: some submitters put several in one, as "age: 30; sex: F" or "age=30, sex=F"."""
+    tag = r"[^\W\d][^:;,|=()]{0,40}(?:\([^:=()]*\) ?)?"
+    if ":" in cell:
+        parts = re.split(rf"\s*(?:[;|]\s*(?={tag}:)|,\s*(?={tag}:\s))(?![^(]*\))", cell)
+        return [part.rstrip("; ") for part in parts] if len(parts) > 1 and ":" in parts[0] else [cell]
+    parts = re.split(rf"\s*[;,|]\s*(?={tag}=)", cell)
+    if len(parts) > 1 and "=" in parts[0]:
+        return [cell, *(part.replace("=", ":", 1).rstrip("; ") for part in parts)]
+    return [cell] if cell else []
+
+
 def _tagged(entries: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str]]:
     for channel, suffix in (("ch1", ""), ("ch2", " (ch2)")):
         untagged = 0
-        for text in filter(None, entries.get(f"!sample_characteristics_{channel}", ())):
+        for text in (
+            part for cell in entries.get(f"!sample_characteristics_{channel}", ()) for part in _unpacked(cell)
+        ):
             tag, colon, value = text.partition(":")
             untagged += not colon
             yield (tag.strip() + suffix, value.strip()) if colon else (f"characteristic {untagged}{suffix}", text)

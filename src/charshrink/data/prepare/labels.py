@@ -1,5 +1,6 @@
 """From a data set's annotations to its classes and subjects."""
 
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -18,15 +19,42 @@ MIN_CLASS = 3  # one subject to test, one in a fold, and one left to learn from
 Classes = Sequence[str] | Mapping[str, str | Sequence[str]]
 
 
+# Not "none", "ND" or "-", which are often real: no treatment, a normal donor, a negative test.
+_UNKNOWN = re.compile(
+    r"#?n[/.]?a\.?|<na>|nan|null|\\n|missing|unknown|\?+|\.|'?--+|\[?not[ "
+    r"_](available|applicable|reported|evaluated)\]?"
+    r"|\[(unknown|discrepancy|pending)\]",
+    re.IGNORECASE,
+)
+
+
+def is_unknown(label: str) -> bool:
+    return not label or _UNKNOWN.fullmatch(label) is not None
+
+
+def known_labels(texts: Sequence[str]) -> Counter[str]:
+    """The labels with their counts, less those that mean "unknown" unless fewer than two would remain."""
+    counts = Counter(filter(None, texts))
+    known = Counter({label: count for label, count in counts.items() if not is_unknown(label)})
+    return known if len(known) >= 2 else counts
+
+
+def _names_a_label(name: str) -> bool:
+    return key(name) in LABELS or key(name).startswith("factorvalue[")
+
+
 def candidate_labels(dataset: Dataset) -> dict[str, Counter[str]]:
     """The annotations that could be a label, with their counts, likeliest first."""
-    counted = {name: Counter(filter(None, cells)) for name, cells in dataset.annotations.items()}
+    counted = {name: known_labels(cells) for name, cells in dataset.annotations.items()}
     usable = [
         name
         for name, counts in counted.items()
-        if 2 <= len(counts) <= MAX_CLASSES and (max(counts.values()) > 1 or key(name) in LABELS)
+        if 2 <= len(counts) <= MAX_CLASSES
+        and (max(counts.values()) > 1 or _names_a_label(name))
+        and key(name) != "total"
+        and not (name in dataset.conflicts and re.search("lane|fastq|file|run|protocol", key(name)))
     ]
-    return {name: counted[name] for name in sorted(usable, key=lambda name: key(name) not in LABELS)}
+    return {name: counted[name] for name in sorted(usable, key=lambda name: not _names_a_label(name))}
 
 
 def annotation_named(path: PathLike, dataset: Dataset, name: str | None, setting: str = "label") -> str:
@@ -66,6 +94,7 @@ def _class_of_label(path: PathLike, classes: Classes, present: Sequence[str]) ->
     mapping: dict[str, str] = {}
     for name, labels in members.items():
         for label in [labels] if isinstance(labels, str) else labels:
+            label = label if label in present else label.removesuffix(".0")  # a number that is stored as 1.0 is 1
             if label not in present:
                 raise InputError(
                     path, f"no sample has the label {label!r}", f"Under `classes`, use {listed(present, 30)}"
@@ -80,9 +109,10 @@ def assign_classes(path: PathLike, dataset: Dataset, label: str | None, classes:
     name = annotation_named(path, dataset, label)
     texts = dataset.annotations[name]
     present = list(dict.fromkeys(filter(None, texts)))
+    known = list(known_labels(texts))
     if not classes:
-        check_spellings(path, present)
-    mapping = _class_of_label(path, classes or present, present)
+        check_spellings(path, known)
+    mapping = _class_of_label(path, classes or known, present)
     dataset.classes = list(dict.fromkeys(mapping.values()))
     if not 2 <= len(dataset.classes) <= MAX_CLASSES:
         cause = f"{name!r} gives {len(dataset.classes):,} class(es), and the limits are 2 to {MAX_CLASSES}"
@@ -90,14 +120,14 @@ def assign_classes(path: PathLike, dataset: Dataset, label: str | None, classes:
     if unlabelled := [sample for sample, text in zip(dataset.samples, texts) if not text]:
         dataset.notes.append(f"Left out {len(unlabelled):,} sample(s) with no {name!r}: {listed(unlabelled)}.")
     if others := Counter(text for text in texts if text and text not in mapping):
-        dataset.notes.append(
-            f"Left out {others.total():,} sample(s) whose label is not in `classes`: {listed(others)}."
-        )
+        why = "is not in `classes`" if classes else "means unknown; list it under `classes` if it is a class"
+        dataset.notes.append(f"Left out {others.total():,} sample(s) whose label, {listed(others)}, {why}.")
     dataset.notes += [f"The label {old!r} counts as {new!r}." for old, new in mapping.items() if old != new]
-    if not classes and (odd := list(filter(is_missing, present))):
+    if not classes and (odd := list(filter(is_missing, known))):
         dataset.notes.append(
             f"{listed(odd)} is taken as a class. If it means unknown, list the others under `classes`."
         )
+    dataset.label = name
     rows = np.flatnonzero([text in mapping for text in texts])
     dataset.labels = np.array([dataset.classes.index(mapping[texts[i]]) for i in rows])
     dataset.keep_samples(rows)

@@ -3,18 +3,16 @@
 import csv
 import re
 import unicodedata
-import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from charshrink.data.formats import detect_format
-from charshrink.data.limits import MAX_LINE, check_bytes
-from charshrink.data.options import find
-from charshrink.data.tables.decoding import lines, open_bytes
+from charshrink.data.limits import MAX_LINE
+from charshrink.data.tables.decoding import lines
 from charshrink.data.tables.notation import looks_numeric
-from charshrink.errors import InputError, listed
+from charshrink.data.tables.workbook import workbook_rows
+from charshrink.errors import InputError
 from charshrink.files import PathLike
 
 Row = tuple[int, list[str]]  # the line's number and its cells
@@ -23,13 +21,27 @@ DELIMITERS = "\t;|,"
 
 
 class Sheet(NamedTuple):
-    """`head` is the first few of `rows`, to judge the layout by. Every row is as wide as the header."""
+    """`head` is the first few of `rows`, to judge the layout by. Every row is as wide as the header.
+
+    The lines in `described` hold annotations, whatever they look like. `doubt` says why cells may be empty that should
+    not.
+    """
 
     header: list[str]
     head: list[list[str]]
     rows: Iterator[Row]
     delimiter: str
     notes: list[str]
+    described: Collection[int] = ()
+    doubt: str = ""
+
+    def columns(self, kept: Sequence[int]) -> "Sheet":
+        """The sheet with these columns alone."""
+        return self._replace(
+            header=[self.header[i] for i in kept],
+            head=[[cells[i] for i in kept] for cells in self.head],
+            rows=((number, [cells[i] for i in kept]) for number, cells in self.rows),
+        )
 
 
 def clean(cell: str) -> str:
@@ -41,7 +53,8 @@ def clean(cell: str) -> str:
 
 def open_sheet(path: PathLike, encoding: str | None = None, worksheet: str | None = None) -> Sheet:
     workbook = detect_format(path) == "xlsx"
-    delimiter, raw = ("", _workbook_rows(path, worksheet)) if workbook else _text_rows(path, encoding)
+    doubts: list[str] = []
+    delimiter, raw = ("", workbook_rows(path, worksheet, doubts)) if workbook else text_rows(path, encoding)
     rows = (row for row in raw if any(map(str.strip, row[1])))
     head: list[Row] = []
     for row in rows:
@@ -54,11 +67,32 @@ def open_sheet(path: PathLike, encoding: str | None = None, worksheet: str | Non
     header, body = [clean(cell) for cell in head[start][1]], head[start + 1 :]
     if not workbook and all(len(cells) == len(header) + 1 for _, cells in body[:3]) and _used(body) > len(header):
         header.insert(0, "")  # R writes no cell above the row names
+    elif not workbook and header[0] and not header[-1] and _is_shifted(header, body):
+        header = ["", *header[:-1]]  # the same, with a delimiter after the last name
     del header[max(_used([(0, header)]), min(_used(body), len(header))) :]
     notes = [f"Skipped {start} line(s) above the header on line {head[start][0]}."] if start else []
-    fitted = _fit_to_header(path, chain(body, rows), len(header), pad=workbook)
-    first = list(islice(fitted, len(body)))
-    return Sheet(header, [cells for _, cells in first], chain(first, fitted), delimiter, notes)
+    sheet = sheet_of(path, header, chain(body, rows), delimiter, pad=workbook, head=len(body))
+    return sheet._replace(notes=notes + doubts, doubt="".join(doubts).rstrip("."))
+
+
+def sheet_of(
+    path: PathLike, header: list[str], rows: Iterator[Row], delimiter: str, pad: bool, head: int = 50
+) -> Sheet:
+    """With `pad`, a short row ends in empty cells; without, it is an error."""
+    fitted = _fit_to_header(path, rows, len(header), pad)
+    first = list(islice(fitted, head))
+    if not first:
+        raise InputError(path, "it has no rows of data under a header", "Check that it is the right file, and whole")
+    return Sheet(header, [cells for _, cells in first], chain(first, fitted), delimiter, [])
+
+
+def _is_shifted(header: list[str], body: list[Row]) -> bool:
+    """Whether the last column is full but has no name, and the first holds row names under another's name."""
+    if not all(len(cells) == len(header) and looks_numeric(cells[-1]) for _, cells in body[:3]):
+        return False
+    numbered = all(cells[0].strip().isdecimal() and not looks_numeric(cells[1]) for _, cells in body[:3])
+    shape = {re.sub(r"\d+", "0", name) for name in header[:3]}
+    return numbered or (len(shape) == 1 and not looks_numeric(body[0][1][0]))
 
 
 def _used(rows: list[Row]) -> int:
@@ -93,7 +127,7 @@ def _fit_to_header(path: PathLike, rows: Iterator[Row], width: int, pad: bool) -
         yield number, cells
 
 
-def _text_rows(path: PathLike, encoding: str | None) -> tuple[str, Iterator[Row]]:
+def text_rows(path: PathLike, encoding: str | None) -> tuple[str, Iterator[Row]]:
     start = [line[:5000] for line in islice(filter(str.strip, lines(path, encoding)), 30)]
     declared = re.fullmatch(r'"?sep=(.)"?\n', start[0]) if start else None  # Excel's hint; it then counts as a title
     delimiter = declared[1] if declared else _guess_delimiter(start[len(start) // 2 :])
@@ -128,45 +162,3 @@ def _split_lines(path: PathLike, encoding: str | None, delimiter: str) -> Iterat
             raise InputError(path, f"line {number:,} has a quote that is not closed", "Close or remove the stray quote")
         yield number, cells
         number += reader.line_num - 1
-
-
-def _workbook_rows(path: PathLike, worksheet: str | None) -> Iterator[Row]:
-    from openpyxl import load_workbook
-
-    with open_bytes(path) as stream:
-        try:
-            check_bytes(path, sum(member.file_size for member in zipfile.ZipFile(stream).infolist()))
-            with warnings.catch_warnings(action="ignore"):  # about styles, which play no part
-                book = load_workbook(stream, read_only=True, data_only=True)
-            sheet = _choose_worksheet(path, book, worksheet)
-            for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                yield number, ["" if value is None else _cell_text(value) for value in values]
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-            cause = f"it is a zip archive but not a readable xlsx workbook ({error})"
-            raise InputError(path, cause, "Unpack it, or save it again as xlsx or CSV") from None
-
-
-def _cell_text(value: Any) -> str:
-    """A whole number has no decimals, so that an ID or a label stored as 1.0 is the 1 that the spreadsheet shows."""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
-def _choose_worksheet(path: PathLike, book: Any, name: str | None) -> Any:
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs declare them wrongly
-    if name is None:
-        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        tables = [sheet for sheet in visible if _holds_table(sheet)]
-        if len(tables) <= 1:
-            return (tables or book.worksheets)[0]
-    elif found := find(name, book.sheetnames):
-        return book[found]
-    cause = f"it has no worksheet {name!r}" if name else "it has several worksheets with tables"
-    raise InputError(path, cause, f"Set `worksheet` to one of {listed(book.sheetnames)}")
-
-
-def _holds_table(sheet: Any) -> bool:
-    rows = islice(sheet.iter_rows(values_only=True), 30)
-    return sum(sum(value is not None for value in values) >= 2 for values in rows) >= 2

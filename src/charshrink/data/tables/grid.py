@@ -1,66 +1,38 @@
-"""Expression tables, with samples in rows or in columns, read in one pass."""
+"""A table as it lies in the file, read in one pass: a block of numbers, and the rows and columns of text around it."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from charshrink.arrays import Floats
-from charshrink.data.dataset import Dataset
 from charshrink.data.limits import check_shape
 from charshrink.data.options import ReadOptions, key
-from charshrink.data.tables.cells import Sheet, clean, open_sheet
+from charshrink.data.tables.cells import Sheet, clean
 from charshrink.data.tables.notation import Notation, detect_notation, is_missing, looks_numeric
-from charshrink.data.tables.roles import LABELS, SYMBOLS, id_column, samples_are_rows, text_columns, text_names
-from charshrink.errors import InputError, listed, quoted
+from charshrink.data.tables.roles import text_names
+from charshrink.errors import InputError, quoted
 from charshrink.files import PathLike
 
 
 @dataclass
-class _Grid:
-    """A table as it lies in the file: a block of numbers, and the rows and columns of text around it."""
+class Grid:
+    """`lines` has each row's line in the file, and `corner` is the name of the column of `row_ids`."""
 
     column_ids: list[str]
     row_ids: list[str] = field(default_factory=list)
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
     text_rows: dict[str, list[str]] = field(default_factory=dict)
     text_columns: dict[str, list[str]] = field(default_factory=dict)
+    lines: list[int] = field(default_factory=list)
+    corner: str = ""
 
 
-def read_table(
-    path: PathLike, options: ReadOptions, samples: Collection[str] = (), features: Collection[str] = ()
-) -> Dataset:
-    """Read a CSV, TSV or xlsx table. IDs known to be `samples` or `features` tell which way round it lies."""
-    sheet = open_sheet(path, options.encoding, options.worksheet)
-    check_shape(path, features=len(sheet.header) - 100)
-    texts = text_columns(sheet, options)
-    ids = id_column(path, sheet, texts, options)
-    grid = _read_grid(path, sheet, ids, texts, options)
-    corner, notes = "" if ids is None else sheet.header[ids], sheet.notes
-    in_rows = ids is None or samples_are_rows(
-        corner, grid.row_ids, grid.column_ids, grid.text_rows, grid.text_columns, options, samples, features
-    )
-    if in_rows is None:
-        in_rows = len(grid.row_ids) <= len(grid.column_ids)
-        side = "rows" if in_rows else "columns"
-        notes.append(f"Samples were taken to be in {side}, the shorter side. Set `samples_in` if they are not.")
-    if ids is None:
-        notes.append("No column holds sample IDs, so samples are named by their line.")
-    for kind, names in (("columns", grid.text_columns), ("rows", grid.text_rows)):
-        if others := [name for name in names if key(name) not in (*LABELS, key(options.label or "class"))]:
-            notes.append(f"Not used as measurements: the {kind} {listed(others)}.")
-    if in_rows:
-        return Dataset(grid.values, grid.row_ids, grid.column_ids, annotations=grid.text_columns, notes=notes)
-    by_key = {key(name): cells for name, cells in grid.text_columns.items()}
-    symbols = next((by_key[name] for name in SYMBOLS if name in by_key), [])
-    return Dataset(grid.values.T, grid.column_ids, grid.row_ids, symbols, grid.text_rows, notes=notes)
-
-
-def _read_grid(path: PathLike, sheet: Sheet, ids: int | None, texts: set[int], options: ReadOptions) -> _Grid:
+def read_grid(path: PathLike, sheet: Sheet, ids: int | None, texts: set[int], options: ReadOptions) -> Grid:
+    """`ids` is the column that names the rows, and `texts` are the other columns that hold no measurements."""
     header, names = sheet.header, text_names(options)
     aside = sorted(texts | {i for i, name in enumerate(header) if i == ids or not name}, reverse=True)
     _check_unnamed(path, sheet, [i for i in aside if i != ids and i not in texts])
-    grid = _Grid(_without(header, aside))
+    grid = Grid(_without(header, aside), corner="" if ids is None else header[ids])
     measured = [cell for cells in sheet.head for cell in _without(cells, aside)[:2000] if looks_numeric(cell)]
     if not measured:
         raise InputError(path, "it has no columns of numbers", "Give a table of expression values, with one header row")
@@ -73,17 +45,16 @@ def _read_grid(path: PathLike, sheet: Sheet, ids: int | None, texts: set[int], o
     for number, cells in sheet.rows:
         name, part = f"line {number}" if ids is None else clean(cells[ids]), _without(cells, aside)
         values, positions = notation.numbers(part)
-        if key(name) in names or name.startswith("__") or (len(positions) > width / 2 and np.isnan(values).all()):
+        if key(name) in names or number in sheet.described or (len(positions) > width / 2 and np.isnan(values).all()):
             _add_once(path, grid.text_rows, name, [clean(cell) for cell in part])
             continue
-        if not name:
-            raise InputError(path, f"line {number:,} has no ID", "Give the row an ID, or remove it")
         for i in positions:
             if looks_numeric(part[i]) or not np.isnan(np.frombuffer(buffer)[i::width][-20:]).all():
                 raise _not_a_number(path, number, grid.column_ids[i], part[i], notation)
             strays.setdefault(i, {})[len(grid.row_ids)] = number, part[i]
         buffer += values.data
         grid.row_ids.append(name)
+        grid.lines.append(number)
         check_shape(path, *sorted((len(grid.row_ids), width)))
         for i, column in kept.items():
             column.append(clean(cells[i]))
@@ -115,7 +86,7 @@ def _check_unnamed(path: PathLike, sheet: Sheet, positions: list[int]) -> None:
 
 
 def _move_sparse_text(
-    path: PathLike, grid: _Grid, strays: dict[int, dict[int, tuple[int, str]]], notation: Notation
+    path: PathLike, grid: Grid, strays: dict[int, dict[int, tuple[int, str]]], notation: Notation
 ) -> None:
     """A column that began empty and then held only text, such as remarks, is a column of text after all."""
     for i, cells in strays.items():

@@ -1,8 +1,9 @@
-"""Which of a table's rows and columns are IDs, annotations and measurements, and which way round it lies."""
+"""Which of a table's rows and columns are IDs, annotations and measurements."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from charshrink.data.options import ReadOptions, find, key
+from charshrink.data.tables.bookkeeping import FLAG_NAMES
 from charshrink.data.tables.cells import Sheet
 from charshrink.data.tables.notation import is_missing, looks_numeric
 from charshrink.errors import InputError, listed
@@ -10,8 +11,12 @@ from charshrink.files import PathLike
 
 # All as `key` spells them.
 SAMPLE_IDS = ("sample", "sampleid", "samplename", "samples", "geoaccession", "gsm")
-FEATURE_IDS = ("idref", "probe", "probeid", "probesetid", "geneid", "feature", "featureid", "gene", "genes", "cpg")
-SYMBOLS = ("genesymbol", "symbol", "genesym", "hgncsymbol", "identifier", "genename", "gene")
+FEATURE_IDS = (
+    *("idref", "probe", "probeid", "probesetid", "geneid", "feature", "featureid", "gene", "genes", "cpg"),
+    *("probename", "ensemblid", "ensemblgeneid", "transcriptid", "trackingid", "targetid", "proteinids", "proteinid"),
+)
+SUBJECTS = ("subject", "subjectid", "patient", "patientid", "individual", "donor", "donorid", "participant")
+SYMBOLS = ("genesymbol", "symbol", "genesym", "hgncsymbol", "hugosymbol", "identifier", "genename", "genenames", "gene")
 LABELS = ("class", "label", "diagnosis", "diseasestate", "disease", "condition", "phenotype", "subtype", "group")
 # Names that are never a measurement, though their values may be numbers.
 NOT_MEASURED = {
@@ -20,14 +25,21 @@ NOT_MEASURED = {
     *SYMBOLS,
     *LABELS,
     *("id", "status", "outcome", "target", "type", "stage", "grade", "batch", "age", "sex", "gender", "replicate"),
-    *("subject", "subjectid", "patient", "patientid", "individual", "donor", "total"),
+    *SUBJECTS,
+    *FLAG_NAMES,
+    *("total", "basemean", "log2foldchange", "logfc", "lfcse", "pvalue", "padj", "adjpval", "qvalue", "aveexpr"),
+    *("genelength", "effectivelength", "transcriptlength", "entrezgene", "gweight", "eweight"),
     *("chr", "chromosome", "start", "end", "length", "entrez", "entrezid", "entrezgeneid"),
 }
 
 
 def text_names(options: ReadOptions) -> set[str]:
     """The keys of the rows and columns that are text whatever they hold."""
-    return NOT_MEASURED | {key(name) for name in (options.label, options.group, *options.ignore) if name}
+    return NOT_MEASURED | {
+        key(name)
+        for name in (options.label, options.group, options.batch, *options.covariates, *options.ignore)
+        if name
+    }
 
 
 def named_column(header: Sequence[str], names: Sequence[str]) -> int | None:
@@ -65,30 +77,3 @@ def id_column(path: PathLike, sheet: Sheet, texts: set[int], options: ReadOption
         return named
     counting = all(cell.isdigit() or not looks_numeric(cell) for cell in cells) and len(set(cells)) == len(cells)
     return first if not labelling and (first in texts or not name or counting) else None
-
-
-def samples_are_rows(
-    corner: str,
-    row_ids: Sequence[str],
-    column_ids: Sequence[str],
-    text_rows: Collection[str],
-    text_cols: Collection[str],
-    options: ReadOptions,
-    samples: Collection[str],
-    features: Collection[str],
-) -> bool | None:
-    """Whether samples are in rows, or None if nothing tells. `samples` and `features` are known IDs."""
-    if options.samples_in:
-        return options.samples_in == "rows"
-    across = sum(name in features for name in column_ids) + sum(name in samples for name in row_ids)
-    down = sum(name in features for name in row_ids) + sum(name in samples for name in column_ids)
-    for for_rows, for_columns in (
-        (across > down, down > across),
-        (find(options.label, text_cols), find(options.label, text_rows)),
-        (any(key(name) in LABELS for name in text_cols), any(key(name) in LABELS for name in text_rows)),
-        (False, bool(text_rows)),
-        (key(corner) in SAMPLE_IDS, key(corner) in (*FEATURE_IDS, *SYMBOLS)),
-    ):
-        if bool(for_rows) != bool(for_columns):
-            return bool(for_rows)
-    return None
