@@ -1,87 +1,83 @@
-"""Test error and genes used, for every method and two of scikit-learn's, with nested tuning at k = 200."""
+"""`signature` beside glmnet and the other methods, on the same splits of public cohorts."""
 
-import warnings
 from concurrent.futures import ProcessPoolExecutor
-from itertools import product
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import LogisticRegressionCV
-from sklearn.model_selection import PredefinedSplit
-from sklearn.preprocessing import StandardScaler
 
-from benchmarks.common import real, show
-from charshrink.study.evaluate import evaluate_split
+from benchmarks.common import DESIGN, HELD_OUT, real, show, splits_of
+from benchmarks.glmnet import glmnet_scores
+from charshrink.estimators.rule import log_posterior
+from charshrink.figures.style import WIDTH, look, new_figure, save, styled
 from charshrink.study.methods import METHODS
-from charshrink.study.protocol import Protocol
-from charshrink.study.screening import screen
-from charshrink.study.splits import draw_split
+from charshrink.study.procedure import fit_panels
+from charshrink.study.protocol import ALL, Protocol
+from charshrink.study.screening import adapted
 
-SEVEN = ("GDS1615_excerpt", "gds1615_top127", "alon", "singh", "sorlie", "gravier", "khan")
-OTHERS = ("christensen", "chowdary", "nakayama")  # these played no part in choosing characteristic_ridge's defaults
-SPLITS, K = 40, 200
-
-
-def scikit_learn_scores(name: str, number: int) -> dict[str, dict[str, Any]]:
-    """On the study's own split, folds and screen."""
-    X, y = real(name).values, real(name).labels
-    split = draw_split(y, real(name).groups, Protocol(), number)
-    X = X[:, screen(X, y, split.train, K, 0)]
-    X = StandardScaler().fit(X[split.train]).transform(X)
-    tuning: dict[str, Any] = {"cv": PredefinedSplit(split.fold), "scoring": "accuracy", "use_legacy_attributes": False}
-    models = {
-        "sklearn elastic net": LogisticRegressionCV(
-            Cs=np.geomspace(0.01, 10, 7),
-            l1_ratios=[0.5],
-            solver="saga",
-            tol=2e-3,
-            max_iter=1000,
-            random_state=0,
-            **tuning,
-        ),
-        "sklearn shrunken LDA": LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"),
-    }
-    scores = {}
-    for label, model in models.items():
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            model.fit(X[split.train], y[split.train])
-        scores[label] = {
-            "error": 1 - model.score(X[split.test], y[split.test]),
-            "genes": model.coef_.any(axis=0).sum(),
-            "converged": not any(warning.category is ConvergenceWarning for warning in caught),
-        }
-    return scores
+SPLITS, K, PANELS = 20, 200, (5, 10, 25, 50)
+RIVALS = ("elastic_net", "elastic_net_1se", "lasso")
 
 
-def one_split(task: tuple[str, int]) -> list[dict[str, Any]]:
-    name, number = task
-    scores = {method: evaluate_split(real(name), method, K, number, Protocol())["scores"] for method in METHODS}
-    return [{"data": name, "method": method} | row for method, row in (scores | scikit_learn_scores(*task)).items()]
+def our_scores(name: str, method: str, k: int | str, panels: tuple[int, ...] = ()) -> pd.DataFrame:
+    dataset, rows = real(name), []
+    X, y, protocol = dataset.values, dataset.labels, adapted(Protocol(panels=panels), dataset)
+    for split in splits_of(name, SPLITS):
+        for cap, fit in zip(panels or [0], fit_panels(METHODS[method], X, y, split, k, protocol)):
+            logs, truth = log_posterior(fit.scores(X, split.test)), y[split.test]
+            loss = -np.maximum(logs[np.arange(len(truth)), truth], np.log(1e-15)).mean()
+            scores = (logs.argmax(axis=1) != truth).mean(), loss, fit.choice.rule.support.sum(), fit.tuning.unconverged
+            rows.append((f"{method}_{cap}" if cap else method, *scores))
+    return pd.DataFrame(rows, columns=["method", "error", "log_loss", "genes", "unconverged"])
 
 
-def compare(names: tuple[str, ...]) -> pd.DataFrame:
-    """Print a table of error in % (genes), and return the means over the data sets."""
-    with ProcessPoolExecutor() as pool:
-        rows = pd.DataFrame([row for rows in pool.map(one_split, product(names, range(1, SPLITS + 1))) for row in rows])
-    by_data = rows.groupby(["method", "data"], sort=False)[["error", "genes"]].mean()
-    means = by_data.groupby("method", sort=False).mean()
-    print("| method |", " | ".join(names), "| mean |")
-    for method, mean in means.iterrows():
-        cells = [f"{100 * row.error:.1f} ({row.genes:.0f})" for row in (*by_data.loc[method].itertuples(), mean)]
-        print(f"| {method} |", " | ".join(cells), "|")
-    print(
-        "Splits with a fit that did not converge:", rows[~rows["converged"]].value_counts(["method", "data"]).to_dict()
-    )
-    return means
+def one_cohort(name: str) -> pd.DataFrame:
+    theirs = glmnet_scores(real(name).values, real(name).labels, [split.test for split in splits_of(name, SPLITS)])
+    ours = [our_scores(name, "signature", ALL), our_scores(name, "signature", ALL, PANELS)]
+    ours += [our_scores(name, method, K) for method in ("characteristic", "characteristic_ridge", "ledoit_wolf")]
+    return pd.concat([*ours, theirs.drop(columns="split")]).groupby("method", sort=False).mean()
+
+
+def draw_panels(means: pd.DataFrame, path: Path) -> None:
+    with styled():
+        figure = new_figure(0.7 * WIDTH, 3)
+        axes, places = figure.add_subplot(), range(len(PANELS) + 1)
+        for i, (method, label) in enumerate((("signature", "Signature"), ("lasso", "glmnet's lasso"))):
+            errors = means.loc[[*(f"{method}_{size}" for size in PANELS), method], "error"]
+            axes.plot(places, 100 * errors, label=label, **look(i))
+        axes.set_xticks(places, [*map(str, PANELS), "no limit"])
+        axes.set(xlabel="Most genes allowed", ylabel="Mean test error (%)", ylim=(0, None))
+        axes.grid(axis="y")
+        axes.legend()
+        save(figure, path, f"{len(DESIGN) + len(HELD_OUT)} public cohorts, {SPLITS} splits each")
 
 
 def main() -> None:
-    means = compare(SEVEN)
-    ridge = means.loc["characteristic_ridge"]
-    for rival, most in (("characteristic", 0.8), ("ledoit_wolf", 1), ("sklearn shrunken LDA", None)):
-        show(f"Error of characteristic_ridge / {rival}", ridge["error"] / means.loc[rival, "error"], most=most)
-    show("Its genes / k", ridge["genes"] / K, most=0.5)
-    compare(OTHERS)
+    cohorts = (*DESIGN, *HELD_OUT)
+    with ProcessPoolExecutor() as pool:
+        table = pd.concat(dict(zip(cohorts, pool.map(one_cohort, cohorts))), names=["cohort"])
+    errors = table["error"].unstack().loc[list(cohorts)]
+    print(
+        (100 * errors[["signature", *RIVALS, "signature_10", "lasso_10", "signature_25", "lasso_25"]])
+        .round(1)
+        .to_csv(sep="|")
+    )
+    print("Fits that did not converge:", round(table["unconverged"].sum() * SPLITS))
+    for half, names in (("design", DESIGN), ("held-out", HELD_OUT), ("all", cohorts)):
+        means = table.loc[list(names)].groupby("method", sort=False).mean()
+        gaps = errors.loc[list(names)].sub(errors.loc[list(names), "signature"], axis=0).round(9)
+        means = means.assign(signature_wins=(gaps > 0).sum(), signature_loses=(gaps < 0).sum()).drop(
+            columns="unconverged"
+        )
+        print(f"\n{half} cohorts\n{means.round(4).to_string()}")
+        for measure in ("error", "log_loss"):
+            show(
+                f"{measure}, signature / elastic net",
+                means.loc["signature", measure] / means.loc["elastic_net", measure],
+            )
+        for size in PANELS:
+            show(
+                f"error at {size} genes, signature / lasso",
+                means.loc[f"signature_{size}", "error"] / means.loc[f"lasso_{size}", "error"],
+            )
+    draw_panels(means, Path("results/benchmarks/panel_size.png"))

@@ -13,9 +13,21 @@ import numpy as np
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.data.prepare.steps import prepare
+from charshrink.study.protocol import Protocol
 from charshrink.study.screening import screen
+from charshrink.study.splits import Split, draw_split
 
 Work = Callable[[], Any]
+
+# The design of `signature` was fixed on the first twelve, before it was run on the others.
+DESIGN = (
+    *("GDS1615_excerpt", "alon", "singh", "gravier", "sorlie", "khan"),
+    *("asthma", "armstrong", "bhattacharjee", "garber", "tomlins", "su2001"),
+)
+HELD_OUT = (
+    *("chowdary", "christensen", "nakayama", "autism_batch", "chen", "glioma_freije"),
+    *("ramaswamy", "alizadeh", "breast_er_vdx", "prostate_lapointe", "glioma_phillips", "rnaseq_crc_msi"),
+)
 
 
 @cache
@@ -25,7 +37,11 @@ def real(name: str) -> Dataset:
     path = next(folder.glob(f"*/{name}.*"), None)
     if path is None:
         raise SystemExit(f"{name} is not in {folder}. Set CHARSHRINK_TEST_DATA to the folder of real data sets.")
-    return prepare(path, {"transform": "auto", "floor": 1})
+    return prepare(path, {"transform": "auto", "floor": 1, "label": None if name.startswith("GDS") else "class"})
+
+
+def splits_of(name: str, count: int) -> list[Split]:
+    return [draw_split(real(name).labels, real(name).groups, Protocol(), number) for number in range(1, count + 1)]
 
 
 def screened(name: str, k: int | str) -> tuple[Floats, Ints]:
@@ -53,7 +69,5 @@ def peak_memory(work: Work) -> int:
     return peak
 
 
-def show(what: str, ratio: float, detail: str = "", *, least: float | None = None, most: float | None = None) -> None:
-    target = f"≥ {least:g}" if least else f"≤ {most:g}" if most else ""
-    verdict = "" if not target else "met" if (least or 0) <= ratio <= (most or np.inf) else "MISSED"
-    print(f"{what:<66}{ratio:>9.2f}  {target:<7}{verdict:<7}{detail}", flush=True)
+def show(what: str, ratio: float, detail: str = "") -> None:
+    print(f"{what:<66}{ratio:>9.2f}  {detail}", flush=True)

@@ -24,12 +24,11 @@ def one_split(dataset: Dataset) -> None:
 def compare(what: str, works: list[Work], rounds: int) -> None:
     seconds, memory = race(*works, rounds=rounds), [peak_memory(work) for work in works]
     for i, size in list(enumerate(SIZES))[1:]:
-        show(f"{what}, {size}: time", seconds[i] / seconds[0], f"{seconds[i]:.2f} s, {seconds[0]:.2f} s", most=12)
+        show(f"{what}, {size}: time", seconds[i] / seconds[0], f"{seconds[i]:.2f} s, {seconds[0]:.2f} s")
         show(
             f"{what}, {size}: memory",
             memory[i] / memory[0],
             f"{memory[i] / 1e6:.0f} MB, {memory[0] / 1e6:.0f} MB",
-            most=12,
         )
 
 

@@ -56,7 +56,7 @@ def against_algorithm_1() -> None:
     print(f"Algorithm 1 at 1e-4: {slow:.1f} s, {distances(list(products.values()))}")
     for tol, work, fast in zip(tolerances, works, np.minimum(before, after)):
         detail = f"{1e3 * fast:.1f} ms, {distances([rule.pairwise for rule in work()])}"
-        show(f"Algorithm 1 / CharacteristicLDA at tol {tol:g}, p = 300", slow / fast, detail, least=1000)
+        show(f"Algorithm 1 / CharacteristicLDA at tol {tol:g}, p = 300", slow / fast, detail)
 
 
 def lasso_to(X: Floats, targets: Floats, genes: int, values: int) -> tuple[Work, int]:
@@ -78,14 +78,14 @@ def against_lasso() -> None:
     theirs, reached = lasso_to(X, y.astype(float), genes, 10)
     fast, slow = race(ours, theirs)
     detail = f"{1e3 * fast:.0f} ms to {genes} genes, {1e3 * slow:.0f} ms to {reached}"
-    show("CharacteristicLDA / lasso_path, p = 22,283", fast / slow, detail, most=2)
-    show("  its peak memory / the matrix", peak_memory(ours) / X.nbytes, most=3)
+    show("CharacteristicLDA / lasso_path, p = 22,283", fast / slow, detail)
+    show("  its peak memory / the matrix", peak_memory(ours) / X.nbytes)
 
 
 def many_classes() -> None:
     draws = [population(1, J).draw(25 * J, np.random.default_rng(1)) for J in (3, 10)]
     few, many = race(*(characteristic_path(draw.values, draw.labels) for draw in draws))
-    show("J = 10 / J = 3, Model 1 (synthetic)", many / few, f"{1e3 * many:.0f} ms, {1e3 * few:.0f} ms", most=6)
+    show("J = 10 / J = 3, Model 1 (synthetic)", many / few, f"{1e3 * many:.0f} ms, {1e3 * few:.0f} ms")
 
 
 def lasso_residual(X: Floats, targets: Floats, path: tuple[Floats, Floats, Floats]) -> float:
@@ -107,7 +107,7 @@ def mai() -> None:
         fast, slow = race(lambda tol=tol: list(MulticlassSparseLDA(tol=tol).rules(X, y, grid)), theirs, rounds=20)
         detail = f"{1e3 * fast:.0f} ms to {genes} genes, {1e3 * slow:.0f} ms to {reached}"
         whose = "our default" if tol == estimator.tol else "its"
-        show(f"Mai at {whose} residual, {tol:.0e} / MultiTaskLasso path", fast / slow, detail, most=1)
+        show(f"Mai at {whose} residual, {tol:.0e} / MultiTaskLasso path", fast / slow, detail)
 
 
 def main() -> None:

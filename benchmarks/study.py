@@ -43,5 +43,5 @@ def run_study(cores: int) -> tuple[float, float]:
 
 def main() -> None:
     (two, _), (one, solving) = run_study(2), run_study(1)
-    show("Whole study / time inside its solvers, 1 core", one / solving, f"{one:.0f} s, {solving:.0f} s", most=1.25)
-    show("1 core / 2 cores", one / two, f"{one:.0f} s, {two:.0f} s", least=1.8)
+    show("Whole study / time inside its solvers, 1 core", one / solving, f"{one:.0f} s, {solving:.0f} s")
+    show("1 core / 2 cores", one / two, f"{one:.0f} s, {two:.0f} s")

@@ -11,6 +11,7 @@ sys.meta_path.append(MovedModules())
 
 # Imported on first use, so that the command line and the workflow's small jobs start without Numba or scikit-learn.
 _PUBLIC = {
+    "SignatureLDA": "estimators.signature",
     "CharacteristicLDA": "estimators.characteristic",
     "CharacteristicQDA": "estimators.qda",
     "CharacteristicRegression": "estimators.regression",

@@ -42,6 +42,13 @@ def validate(
             if not Path(path).is_file():
                 raise absent_file(where, path)
     settings.setdefault("final_k", max((k for k in settings["k"] if k != ALL), default=ALL))
+    settings.setdefault("primary", next(iter(final_runs(settings))))
+    if settings["primary"] not in final_runs(settings):
+        raise InputError(
+            where,
+            f"`primary` is {settings['primary']!r}, which is not run at k = {settings['final_k']}",
+            f"Choose one of {listed(final_runs(settings))}, or add it to `methods`",
+        )
     settings["permutation_splits"] = min(settings["permutation_splits"], settings["splits"])
     return settings
 
@@ -57,7 +64,7 @@ def _completed(value: Any, schema: Config) -> Any:
         defaults = {key: part["default"] for key, part in known.items() if "default" in part}
         given = {str(key): item for key, item in value.items() if item is not None or key not in known}
         return {key: _completed(item, known.get(key, others)) for key, item in (given | defaults | given).items()}
-    if "array" in types:
+    if "array" in types and not ("string" in types and isinstance(value, str)):
         return [_completed(item, schema["items"]) for item in (value if isinstance(value, list | tuple) else [value])]
     if isinstance(value, str) and {"integer", "number"} & set(types) and re.fullmatch(r"\d*\.?\d+", value):
         value = float(value)
@@ -137,9 +144,23 @@ def omissions(settings: Config) -> list[str]:
     return [f"{METHODS[method].label} needs p×p matrices, so it is left out for k = all." for method in left_out]
 
 
+def priors(settings: Config, entry: Config) -> Any:
+    """A data set's own `priors`, or else the study's."""
+    return entry.get("priors", settings["priors"])
+
+
+def preparation(settings: Config, entry: Config) -> dict[str, Any]:
+    """The keys that decide a prepared data set. Its validation cohorts do not, so adding one refits nothing."""
+    return {key: value for key, value in entry.items() if key != "validate"} | {"priors": priors(settings, entry)}
+
+
 def protocol(settings: Config, entry: Config) -> dict[str, Any]:
     """The fields of a data set's `Protocol`. A single `max_genes` brings the usual smaller sizes with it."""
     caps = sorted(settings["max_genes"])
     panels = [*(size for size in PANEL_LADDER if size < caps[0]), *caps] if len(caps) == 1 else caps
     shared = {key: settings[key] for key in ("seed", "folds", "screen_in_folds", "one_se")}
-    return shared | {key: entry[key] for key in DATASET_KEYS} | {"panels": tuple(panels)}
+    return (
+        shared
+        | {key: entry[key] for key in DATASET_KEYS}
+        | {"panels": tuple(panels), "priors": priors(settings, entry)}
+    )

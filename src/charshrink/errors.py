@@ -6,7 +6,20 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """Bad input. It is shown without a traceback, so it names the place, the cause and the cure."""
+    """Bad input. It is shown without a traceback, so it names the place, the cause and the cure.
+
+    Parameters
+    ----------
+    where : str or Path
+        The file, address or config key at fault.
+    cause, cure : str
+        What is wrong, and what to do. All three are kept as attributes.
+
+    Examples
+    --------
+    >>> print(InputError("a.csv", "it is empty", "Copy it again"))
+    a.csv: it is empty. Copy it again.
+    """
 
     def __init__(self, where: str | Path, cause: str, cure: str) -> None:
         super().__init__(where, cause, cure)

@@ -38,6 +38,7 @@ class ChosenSetting(TypedDict, total=False):
     alpha: float
     gamma: float
     n_components: int
+    temperature: float
 
 
 class Tuned(ChosenSetting):
@@ -123,6 +124,7 @@ class Training(Tuned):
     features: int
     k: str
     seed: int
+    measure: NotRequired[str]
 
 
 class About(TypedDict):

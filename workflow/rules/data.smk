@@ -82,7 +82,7 @@ rule prepare:
         mem_mb=allowance(800, per_mb=12),
         runtime=allowance(5, per_mb=0.02),
     params:
-        entry=lambda wildcards: DATASETS[wildcards.name],
+        entry=lambda wildcards: configuration.preparation(SETTINGS, DATASETS[wildcards.name]),
         folds=SETTINGS["folds"],
         content=local_identities,
         code=fingerprint("data.prepare.steps", "study.preflight"),

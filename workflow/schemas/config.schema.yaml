@@ -52,6 +52,12 @@ properties:
           default: 0.2
           cure: Give a number of samples, or a fraction between 0 and 1
         stratify: { type: boolean, default: true }
+        priors: &priors
+          type: [string, object, array]
+          anyOf: [{ enum: [data, equal] }, { type: [object, array] }]
+          additionalProperties: &share { type: number, exclusiveMinimum: 0, cure: Give each class a share above 0 }
+          items: *share
+          cure: Give data, equal, or a share for each class
   splits: { type: integer, minimum: 1, default: 100 }
   seed: { type: integer, minimum: 0, default: 1 }
   k:
@@ -72,6 +78,9 @@ properties:
     items: *text
     default: [characteristic, characteristic_ridge, glasso, guo, mai, witten, ledoit_wolf]
   max_genes: { type: array, uniqueItems: true, items: { type: integer, minimum: 1 }, default: [] }
+  primary: *text
+  fdr: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.1, cure: Give a share such as 0.1 }
+  priors: { <<: *priors, default: data }
   one_se: { type: boolean, default: false }
   screen_in_folds: { type: boolean, default: false }
   permutations: { type: integer, minimum: 0, default: 0 }

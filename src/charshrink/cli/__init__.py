@@ -14,6 +14,23 @@ __all__ = ["main", "pipeline_folder"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the `charshrink` command. `run` and `demo` replace this process with Snakemake.
+
+    Parameters
+    ----------
+    arguments : sequence of str or None, default=None
+        The words after the command's name. None takes this process's.
+
+    Returns
+    -------
+    status : int
+        0, or 1 after an error has been printed.
+
+    Examples
+    --------
+    >>> main(["inspect", "no such file"])
+    1
+    """
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] == ["run"]:
         run(words[1:])

@@ -9,7 +9,18 @@ SNAKEMAKE_REPORT = ["--report", "results/snakemake-report.html", "--report-after
 
 
 def pipeline_folder() -> Path:
-    """Where the Snakefile is: inside an installed package, or at the top of a checkout."""
+    """Where the Snakefile is: inside an installed package, or at the top of a checkout.
+
+    Returns
+    -------
+    folder : Path
+        For the `snakefile` of a Snakemake module.
+
+    Examples
+    --------
+    >>> (pipeline_folder() / "Snakefile").is_file()
+    True
+    """
     package = Path(__file__).parents[1]
     return package / "pipeline" if (package / "pipeline").is_dir() else package.parents[1]
 

@@ -15,11 +15,30 @@ from charshrink.records import Transform
 
 @dataclass
 class Dataset:
-    """`values` has a row per sample and a column per feature, with NaN where a value is missing.
+    """Measurements, with all that is known of their samples and features.
 
-    A reader fills in the first group of fields. `annotations` are the candidate labels, a text per sample and "" for
-    none; `conflicts` says why one of them cannot be used. `notes` tell the user all that was dropped or changed.
-    Preparation fills in the second group: `labels` index `classes`, and samples of one subject share a `groups` code.
+    Attributes
+    ----------
+    values : ndarray of shape (n_samples, n_features)
+        NaN where a value is missing.
+    samples, features, symbols : list of str
+        The IDs, and each feature's gene symbol or "".
+    annotations, conflicts : dict
+        The candidate labels, with a text for each sample and "" for none; and why one cannot be used.
+    title, synthetic, notes : str, bool, list of str
+        The notes tell the user all that was guessed, dropped or changed.
+    measure, origin : str
+        Which of a sample's columns was read; and "geo" or "intensities" if the format says so.
+    label, classes, labels, groups : str, list of str, ndarray, ndarray
+        Set by preparation. `labels` index `classes`, and the samples of one subject share a code in `groups`.
+    transform, depths, checksum : dict, list of float, str
+        Set by preparation: what was done to the values, each sample's total if they were counts, and the file's
+        SHA-256.
+
+    Examples
+    --------
+    >>> Dataset(np.ones((2, 1)), ["s1", "s2"], ["TP53"]).symbols
+    ['']
     """
 
     values: Floats

@@ -9,7 +9,28 @@ from typing import Any
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keys of a data set's config entry that readers use. docs/configuration.md describes them."""
+    """The keys of a data set's config entry that readers use. Each is also an attribute.
+
+    Parameters
+    ----------
+    label, group, batch, covariates : str, or several for the last
+        The annotations with each sample's class, subject, batch and other traits. They are never features.
+    sample_sheet, annotation : str
+        A file of labels by sample, and one of gene symbols by feature.
+    id_column, samples_in, ignore, measure : str, or several for `ignore`
+        The column of row IDs; "rows" or "columns"; what is no measurement; and which of a sample's columns is.
+    duplicates : "mean" or "sum"
+        How to combine features that share an ID.
+    encoding, decimal : str
+        The code page and the decimal mark, where the file does not show them.
+    worksheet, platform, layer : str
+        Which part to read of a workbook, a GEO series, or an AnnData or R file.
+
+    Examples
+    --------
+    >>> ReadOptions.of({"name": "mine", "label": "diagnosis"}).label
+    'diagnosis'
+    """
 
     label: str | None = None
     group: str | None = None

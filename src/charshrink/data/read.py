@@ -34,7 +34,37 @@ _NO_VALUES = {"platform": ("describes a platform", "annotation"), "cls": ("is a 
 def read_dataset(
     path: PathLike, options: ReadOptions | None = None, features: Collection[str] = (), *, as_is: bool = False
 ) -> Dataset:
-    """DOC"""
+    """Read a file of any supported format: its values as they stand, with unique IDs.
+
+    Parameters
+    ----------
+    path : str or Path
+        The format is told from the content.
+    options : ReadOptions or None, default=None
+        Needed only for labels in another file, or where an error asks for one.
+    features : collection of str, default=()
+        IDs that the file is known to hold. They tell which way round a table lies, and are never set aside.
+    as_is : bool, default=False
+        Keep summary rows and decoys, as version 1 models need.
+
+    Returns
+    -------
+    dataset : Dataset
+        Its `notes` tell all that was guessed or set aside.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or ambiguous.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("tiny.csv").write_text("sample,class,TP53,MYC\\ns1,well,1.5,2.5\\ns2,ill,3.5,4.5\\n")
+    >>> dataset = read_dataset("tiny.csv")
+    >>> dataset.features, dataset.annotations
+    (['TP53', 'MYC'], {'class': ['well', 'ill']})
+    """
     options, kind = options or ReadOptions(), detect_format(path)
     if kind in _NO_VALUES:
         what, setting = _NO_VALUES[kind]

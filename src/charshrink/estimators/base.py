@@ -2,24 +2,25 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.base import BaseEstimator, ClassifierMixin, ClassNamePrefixFeaturesOutMixin, TransformerMixin, clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from charshrink.arrays import Bools, Floats, Ints
-from charshrink.estimators.rule import Rule, log_posterior
+from charshrink.estimators.axes import axes_of
+from charshrink.estimators.rule import Rule, Setting, log_posterior
 from charshrink.solvers.moments import Moments, class_moments
 from charshrink.solvers.status import Status
 
-Setting = dict[str, Any]
+Priors = Literal["equal"] | Mapping[Any, float] | ArrayLike | None
 
 
 def check_number(name: str, value: Any, *, zero: bool = False, whole: bool = False) -> None:
@@ -55,6 +56,20 @@ def training_data(estimator: Any, X: ArrayLike, y: ArrayLike) -> tuple[Floats, I
     return values, codes
 
 
+def checked_priors(priors: Any, classes: NDArray[Any]) -> Floats:
+    """A positive share for each class, in their order, that sum to 1."""
+    try:
+        given = np.ones(len(classes)) if isinstance(priors, str) and priors == "equal" else priors
+        shares = np.array([given[name] for name in classes] if isinstance(given, Mapping) else given, float)
+    except (KeyError, TypeError, ValueError):
+        shares = np.empty(0)
+    if shares.shape != classes.shape or not (np.isfinite(shares) & (shares > 0)).all():
+        raise ValueError(
+            f'priors must be None, "equal", or a positive share for each of {classes.tolist()}, not {priors!r}.'
+        )
+    return shares / shares.sum()
+
+
 class ScoringClassifier(ClassifierMixin, BaseEstimator, ABC):
     """A classifier whose scores are log posterior probabilities, up to a constant for each sample."""
 
@@ -83,14 +98,24 @@ class ScoringClassifier(ClassifierMixin, BaseEstimator, ABC):
         return np.exp(self.predict_log_proba(X))
 
 
-class LinearClassifier(ScoringClassifier):
-    """A classifier that is one `Rule`.
+class LinearClassifier(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ScoringClassifier):
+    """A classifier that is one `Rule`."""
 
-    Once fitted it has `coef_` and `intercept_` (a row per class; one row for two classes), `pairwise_coef_` (a row
-    β_j − β_k for each pair in `itertools.combinations(classes_, 2)`), `converged_`, `n_iter_` and `residual_`.
-    """
+    priors: Priors = None  # for pickles that are older than the parameter
 
-    def _adopt(self, rule: Rule) -> Self:
+    def _wanted_priors(self) -> Priors:
+        return self.priors
+
+    def _adopt(self, rule: Rule, X: Floats | None = None, codes: Ints | None = None) -> Self:
+        """Take a rule that was fitted to X with the classes' own shares as priors."""
+        if X is not None and codes is not None:
+            shares = np.bincount(codes) / len(codes)
+            self.priors_: Floats = shares
+            if (wanted := self._wanted_priors()) is not None:
+                self.priors_ = checked_priors(wanted, self.classes_)
+                rule = rule.with_priors(shares, self.priors_)
+            self._n_features_out = min(len(shares) - 1, X.shape[1])
+            self._axes = axes_of(rule.scores(X), codes, self._n_features_out)
         self.rule_, self.pairwise_coef_ = rule, rule.pairwise
         self.coef_, self.intercept_ = rule.coef, rule.intercept
         if len(rule.coef) == 2:
@@ -102,6 +127,17 @@ class LinearClassifier(ScoringClassifier):
 
     def _class_scores(self, X: Floats) -> Floats:
         return self.rule_.scores(X)
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """The samples on the discriminant axes, one fewer than the classes, in units of the spread within classes."""
+        check_is_fitted(self, "_axes")
+        matrix, offset = self._axes
+        return self._scores(X) @ matrix + offset
+
+    def get_support(self, indices: bool = False) -> Bools | Ints:
+        """Which features the classifier uses: a mask or, with `indices`, their positions."""
+        check_is_fitted(self)
+        return np.flatnonzero(self.rule_.support) if indices else self.rule_.support
 
 
 class PathLDA(LinearClassifier):
@@ -162,7 +198,7 @@ class PathLDA(LinearClassifier):
             )
         warn_unless_converged(type(self).__name__, rule.status)
         self._keep(values, codes)
-        return self._adopt(rule)
+        return self._adopt(rule, values, codes)
 
     def path(self, X: ArrayLike, y: ArrayLike, alphas: Sequence[float] | None = None) -> list[Self]:
         """Fitted copies of this estimator along its default grid, or along `alphas` from the largest down."""
@@ -171,7 +207,7 @@ class PathLDA(LinearClassifier):
         fitted = []
         for setting, rule in zip(grid, template.rules(values, codes, grid)):
             warn_unless_converged(type(self).__name__, rule.status)
-            fitted.append(template.fitted_copy(setting, rule))
+            fitted.append(template.fitted_copy(setting, rule, (values, codes)))
         return fitted
 
     def template(self, X: ArrayLike, y: ArrayLike) -> tuple[Self, Floats, Ints]:
@@ -188,9 +224,12 @@ class PathLDA(LinearClassifier):
         current = {name: getattr(self, name) for name in self.tuned}
         return [current | {"alpha": alpha} for alpha in sorted(alphas, reverse=True)]
 
-    def fitted_copy(self, setting: Setting, rule: Rule) -> Self:
-        """A copy of a `template`, fitted with this setting and rule."""
-        return copy(self).set_params(**setting)._adopt(rule)
+    def fitted_copy(self, setting: Setting, rule: Rule, training: tuple[Floats, Ints] | None = None) -> Self:
+        """A copy of a `template`, fitted with this setting and rule.
+
+        `priors` and `transform` need its `training` data.
+        """
+        return copy(self).set_params(**setting)._adopt(rule, *(training or ()))
 
 
 def alpha_grid(largest: float, smallest: float, count: int) -> list[Setting]:

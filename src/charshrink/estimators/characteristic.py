@@ -9,27 +9,62 @@ from scipy.linalg import helmert
 from sklearn.utils.validation import check_is_fitted
 
 from charshrink.arrays import Floats, Ints
-from charshrink.estimators.base import PathLDA, Setting, alpha_grid, check_number
+from charshrink.estimators.base import PathLDA, Priors, Setting, alpha_grid, check_number
 from charshrink.estimators.rule import Rule, gaussian_rule, projected_rule
 from charshrink.solvers.existence import NO_MINIMISER, existence, root_and_null_space
-from charshrink.solvers.moments import Moments, class_moments, principal_rows
+from charshrink.solvers.moments import Moments, class_moments, moderated, principal_rows
 from charshrink.solvers.reduced.factors import full_precision
 from charshrink.solvers.reduced.path import reduced_path
 from charshrink.solvers.reduced.penalty import characteristic
 from charshrink.solvers.status import Status
 from charshrink.solvers.working_set import nonzero_rows
 
-MODERATION = 0.25
-
 
 class CharacteristicLDA(PathLDA):
-    """LDA with the Ω that minimises tr(SΩ) − log det Ω + alpha·Σ_{j<k} |Ω(x̄_j − x̄_k)|₁.
+    """LDA with the Ω that minimises tr(SΩ) − log det Ω + alpha·Σ_{j<k} |Ω(x̄_j − x̄_k)|₁ (Molstad and Rothman).
 
-    `ridge` adds that multiple of its diagonal to S. `refit` runs ordinary LDA on the projected scores, which undoes the
-    shrinkage of their scale; with "shrunken" their covariance keeps the ridge. A refit has the same genes, but a gene
-    then counts for every pair. `characteristic_` has the rows Ω(x̄_j − x̄_k), and equals `pairwise_coef_` unless
-    refitted. `standardize` measures each gene, for the penalty and the ridge, in units of its standard deviation within
-    classes, with the variance moved a quarter of the way to the median gene's. `tol` bounds the optimality residual.
+    A fitted model keeps the class means and S where `get_precision` needs them, and never the samples.
+
+    Parameters
+    ----------
+    alpha : float, default=0.1
+        The weight of the penalty.
+    ridge : float, default=0
+        Adds this multiple of its diagonal to S.
+    refit : bool or "shrunken", default=False
+        Runs ordinary LDA on the projected scores, which undoes the shrinkage of their scale; with "shrunken" their
+        covariance keeps the ridge. A refit has the same genes, but a gene then counts for every pair.
+    standardize : bool, default=False
+        Measures each gene, for the penalty and the ridge, in units of its standard deviation within classes, with
+        the variance moved a quarter of the way to the median gene's.
+    tol : float, default=1e-6
+        The optimality residual at which the solver stops.
+    max_iter : int, default=100000
+        The most iterations. A fit that needs more raises a ConvergenceWarning.
+    priors : None, "equal", mapping or array-like, default=None
+        The classes' shares where the classifier will be used. None takes those of the training data.
+
+    Attributes
+    ----------
+    characteristic_ : ndarray of shape (n_pairs, n_features)
+        The rows Ω(x̄_j − x̄_k). They equal `pairwise_coef_` unless refitted.
+    classes_, priors_ : ndarray of shape (n_classes,)
+        The labels, and the shares that the probabilities assume.
+    coef_, intercept_ : ndarray
+        A row and a number for each class; one of each for two classes.
+    pairwise_coef_ : ndarray of shape (n_pairs, n_features)
+        The slopes of the log odds for each of ``itertools.combinations(classes_, 2)``, with exact zeros.
+    converged_, n_iter_, residual_ : bool, int, float
+        How the solver ended.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from charshrink import CharacteristicLDA
+    >>> X, y = load_iris(return_X_y=True)
+    >>> model = CharacteristicLDA(alpha=0.05).fit(X, y)
+    >>> model.score(X, y) > 0.9
+    True
     """
 
     characteristic_: Floats
@@ -43,6 +78,7 @@ class CharacteristicLDA(PathLDA):
         standardize: bool = False,
         tol: float = 1e-6,
         max_iter: int = 100_000,
+        priors: Priors = None,
     ) -> None:
         self.alpha = alpha
         self.ridge = ridge
@@ -50,6 +86,7 @@ class CharacteristicLDA(PathLDA):
         self.standardize = standardize
         self.tol = tol
         self.max_iter = max_iter
+        self.priors = priors
 
     def _check(self, setting: Setting) -> None:
         super()._check(setting)
@@ -61,8 +98,7 @@ class CharacteristicLDA(PathLDA):
         """What each gene is divided by, and what is added to its variance before that."""
         if not self.standardize:
             return np.ones(len(moments.variances)), self.ridge * moments.variances
-        # A gene that happens to vary little in a small sample would otherwise be given too much weight.
-        variances = (1 - MODERATION) * moments.floored_variances + MODERATION * np.median(moments.variances)
+        variances = moderated(moments.floored_variances, moments.variances)
         return np.sqrt(variances), self.ridge * variances
 
     def _grid(self, moments: Moments) -> list[Setting]:

@@ -18,3 +18,27 @@ def fold_rows(cv: Any, codes: Ints, groups: ArrayLike | None) -> list[tuple[Ints
     if any(len(np.unique(codes[train])) <= codes.max() for train, _ in splits):
         raise ValueError("A class is missing from the training part of a fold. Merge or drop the smallest class.")
     return [(train, held) for train, held in splits if len(held)]
+
+
+def forgiving_folds(cv: Any, codes: Ints, groups: ArrayLike | None) -> list[tuple[Ints, Ints]]:
+    """As `fold_rows`, for classes of any size. A class that a fold would hold out whole stays in its training part."""
+    if cv is not None and not isinstance(cv, Integral):
+        return fold_rows(cv, codes, groups)
+    count = 5 if cv is None else int(cv)
+    if count < 2:
+        raise ValueError(f"cv must be at least 2 folds, not {cv!r}.")
+    names = np.arange(len(codes)) if groups is None else np.asarray(groups)
+    if names.shape != codes.shape:
+        raise ValueError(
+            f"groups must name the subject of each of the {len(codes)} samples, but its shape is {names.shape}."
+        )
+    _, first, subjects = np.unique(names, return_index=True, return_inverse=True)
+    place = np.empty(len(first), int)
+    place[np.lexsort((first, codes[first]))] = np.arange(len(first)) % count  # dealt in turn, class by class
+    folds: list[tuple[Ints, Ints]] = []
+    for number in range(count):
+        held = place[subjects] == number
+        held &= ~np.isin(subjects, subjects[~np.isin(codes, codes[~held])])
+        if held.any():
+            folds.append((np.flatnonzero(~held), np.flatnonzero(held)))
+    return folds

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from charshrink.estimators.base import PathLDA, Setting, check_number
+from charshrink.estimators.base import PathLDA, Priors, Setting, check_number
 from charshrink.estimators.rule import Rule, centred_means, gaussian_rule
 from charshrink.solvers.moments import Moments
 from charshrink.solvers.shrinkage import ledoit_wolf_shrinkage
@@ -17,14 +17,44 @@ TARGETS = (4.0, 1.0, 0.25)  # γ, as multiples of the mean variance
 class LedoitWolfLDA(PathLDA):
     """LDA with Ω⁻¹ = alpha·S + gamma·(1 − alpha)·I. No p×p matrix is formed when p > n.
 
-    None stands for Ledoit and Wolf's analytic choices. The values used are `alpha_` and `gamma_`.
+    Parameters
+    ----------
+    alpha : float or None, default=None
+        The weight of S, below 1. None is Ledoit and Wolf's analytic choice.
+    gamma : float or None, default=None
+        The variance to shrink towards. None is the genes' mean variance.
+    priors : None, "equal", mapping or array-like, default=None
+        The classes' shares where the classifier will be used. None takes those of the training data.
+
+    Attributes
+    ----------
+    alpha_, gamma_ : float
+        The values that were used.
+    classes_, priors_ : ndarray of shape (n_classes,)
+        The labels, and the shares that the probabilities assume.
+    coef_, intercept_ : ndarray
+        A row and a number for each class; one of each for two classes.
+    pairwise_coef_ : ndarray of shape (n_pairs, n_features)
+        The slopes of the log odds for each of ``itertools.combinations(classes_, 2)``, with exact zeros.
+    converged_, n_iter_, residual_ : bool, int, float
+        How the solver ended.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from charshrink import LedoitWolfLDA
+    >>> X, y = load_iris(return_X_y=True)
+    >>> model = LedoitWolfLDA().fit(X, y)
+    >>> model.score(X, y) > 0.9
+    True
     """
 
     tuned = ("alpha", "gamma")
 
-    def __init__(self, alpha: float | None = None, gamma: float | None = None) -> None:
+    def __init__(self, alpha: float | None = None, gamma: float | None = None, *, priors: Priors = None) -> None:
         self.alpha = alpha
         self.gamma = gamma
+        self.priors = priors
 
     def _check(self, setting: Setting) -> None:
         if setting["gamma"] is not None:

@@ -23,8 +23,31 @@ def sparse_portfolio(
 ) -> Floats:
     """Weights proportional to Ωμ, where Ω minimises tr(SΩ) − log det Ω + alpha·|Ωμ|₁.
 
-    `returns` has a row per period and a column per asset; μ is its mean, and S its covariance plus `ridge` times the
-    diagonal. With "net" the weights sum to 1, with "gross" their absolute values do, and with None they are Ωμ itself.
+    Parameters
+    ----------
+    returns : array-like of shape (n_periods, n_assets)
+        Their mean is μ and their covariance S.
+    alpha : float
+        The weight of the penalty.
+    ridge : float, default=0
+        Adds this multiple of its diagonal to S.
+    normalise : "net", "gross" or None, default="net"
+        With "net" the weights sum to 1, with "gross" their absolute values do, and with None they are Ωμ itself.
+    tol : float, default=1e-6
+        The optimality residual at which the solver stops.
+    max_iter : int, default=100000
+        The most iterations. A fit that needs more raises a ConvergenceWarning.
+
+    Returns
+    -------
+    weights : ndarray of shape (n_assets,)
+        With exact zeros.
+
+    Examples
+    --------
+    >>> from charshrink import sparse_portfolio
+    >>> sparse_portfolio([[0.03, 0.01], [0.01, 0.01], [0.03, -0.01], [0.01, -0.01]], alpha=0.01).tolist()
+    [1.0, 0.0]
     """
     check_solver_settings({"alpha": alpha, "tol": tol, "max_iter": max_iter})
     check_number("ridge", ridge, zero=True)

@@ -20,15 +20,41 @@ Method = Literal["auto", "reduction", "glasso", "admm"]
 
 
 class NoMinimiserWarning(UserWarning):
-    """The objective is unbounded below, so there is no precision matrix to return."""
+    """The objective is unbounded below, so there is no precision matrix to return.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from charshrink import NoMinimiserWarning, shrink_precision
+    >>> with warnings.catch_warnings(action="ignore", category=NoMinimiserWarning):
+    ...     shrink_precision([[1.0, 1.0], [1.0, 1.0]], alpha=0).exists
+    False
+    """
 
 
 @dataclass(frozen=True)
 class PrecisionResult:
-    """`precision` is Ω and `characteristic` is AΩB − C, with exact zeros; either is None where it is not defined.
+    """What `shrink_precision` returns.
 
-    `exists` says whether Ω does. `converged` speaks of what is returned. `method` is the route that was taken, and
-    `iterate` is where Algorithm 1 stopped, if it ran.
+    Attributes
+    ----------
+    precision, characteristic : ndarray or None
+        Ω, and AΩB − C with exact zeros. Either is None where it is not defined.
+    converged, n_iter, residual : bool, int, float
+        How the solver ended. They speak of what is returned.
+    method : str
+        The route that was taken.
+    exists : bool
+        Whether Ω does.
+    iterate : Iterate or None
+        Where Algorithm 1 stopped, if it ran.
+
+    Examples
+    --------
+    >>> from charshrink import shrink_precision
+    >>> result = shrink_precision([[1.0, 0.2], [0.2, 1.0]], alpha=0.25)
+    >>> result.method, result.exists
+    ('glasso', True)
     """
 
     precision: Floats | None
@@ -55,10 +81,37 @@ def shrink_precision(
 ) -> PrecisionResult:
     """Minimise tr(SΩ) − log det Ω + alpha·|AΩB − C|₁ over positive definite Ω.
 
-    S is a p×p covariance matrix. A (a×p) and B (p×b) default to the identity, and C (a×b) to zero; a vector is one row
-    of A or one column of B. `method` "auto" takes the graphical lasso where the problem is one, the exact reduction
-    where A or B has low rank, and otherwise "admm", the paper's Algorithm 1, which `warm_start` can continue from an
-    earlier result. Where Ω does not exist, this warns and returns None for it.
+    Parameters
+    ----------
+    S : array-like of shape (p, p)
+        A covariance matrix.
+    alpha : float
+        The weight of the penalty.
+    A, B : array-like of shapes (a, p) and (p, b), default=the identity
+        A vector is one row of A or one column of B.
+    C : array-like of shape (a, b), default=zero
+        What AΩB is shrunk towards.
+    tol : float, default=1e-7
+        The optimality residual at which the solver stops.
+    max_iter : int, default=50000
+        The most iterations. A fit that needs more raises a ConvergenceWarning.
+    method : "auto", "reduction", "glasso" or "admm", default="auto"
+        "auto" takes the graphical lasso where the problem is one, the exact reduction where A or B has low rank, and
+        otherwise "admm", the paper's Algorithm 1.
+    warm_start : PrecisionResult or None, default=None
+        An earlier result for Algorithm 1 to continue from.
+
+    Returns
+    -------
+    result : PrecisionResult
+        Where Ω does not exist, its `precision` is None, and a NoMinimiserWarning is raised.
+
+    Examples
+    --------
+    >>> from charshrink import shrink_precision
+    >>> result = shrink_precision([[1.0, 0.2], [0.2, 1.0]], alpha=0.25)
+    >>> result.precision.round(3).tolist()
+    [[0.8, 0.0], [0.0, 0.8]]
     """
     check_number("alpha", alpha, zero=True)
     check_number("tol", tol)

@@ -14,8 +14,34 @@ from charshrink.solvers.moments import scaled_residuals
 class CharacteristicQDA(ScoringClassifier):
     """QDA in which class j's Ω is `shrink_precision` with Aᵀ = B = (x̄_j, gamma·I).
 
-    That shrinks x̄ᵀΩx̄, Ωx̄ and Ω itself, with weights 1, 2·gamma and gamma², so Ω always exists. The penalty depends on
-    where the origin lies: centre the features first. Once fitted it has `means_`, `precisions_` and `priors_`.
+    The penalty depends on where the origin lies, so centre the features first.
+
+    Parameters
+    ----------
+    alpha : float, default=0.05
+        The weight of the penalty.
+    gamma : float, default=1
+        x̄ᵀΩx̄, Ωx̄ and Ω itself are shrunk with weights 1, 2·gamma and gamma², so Ω always exists.
+    tol : float, default=1e-6
+        The optimality residual at which the solver stops.
+    max_iter : int, default=50000
+        The most iterations. A fit that needs more raises a ConvergenceWarning.
+
+    Attributes
+    ----------
+    classes_, priors_, means_, precisions_ : ndarray
+        Each class's label, share, mean and Ω.
+    converged_, n_iter_ : bool, int
+        Whether every class's fit converged, and the most iterations that one took.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from charshrink import CharacteristicQDA
+    >>> X, y = load_iris(return_X_y=True)
+    >>> model = CharacteristicQDA().fit(X - X.mean(axis=0), y)
+    >>> model.precisions_.shape
+    (3, 4, 4)
     """
 
     def __init__(self, alpha: float = 0.05, gamma: float = 1.0, *, tol: float = 1e-6, max_iter: int = 50_000) -> None:

@@ -16,8 +16,35 @@ from charshrink.solvers.reduced.factors import sparse_product
 class CharacteristicRegression(RegressorMixin, BaseEstimator):
     """Regression of one or many responses, with coefficients ΩB.
 
-    Ω minimises tr(SΩ) − log det Ω + alpha·|ΩB|₁, where S is the predictors' covariance plus `ridge` times its diagonal
-    and B is their cross-covariance with the responses. `coef_` has a row per response, as in scikit-learn.
+    Ω minimises tr(SΩ) − log det Ω + alpha·|ΩB|₁, where S is the predictors' covariance and B is their cross-covariance
+    with the responses.
+
+    Parameters
+    ----------
+    alpha : float, default=0.01
+        The weight of the penalty.
+    ridge : float, default=0
+        Adds this multiple of its diagonal to S.
+    tol : float, default=1e-6
+        The optimality residual at which the solver stops.
+    max_iter : int, default=100000
+        The most iterations. A fit that needs more raises a ConvergenceWarning.
+
+    Attributes
+    ----------
+    coef_, intercept_ : ndarray
+        A row and a number for each response, as in scikit-learn.
+    converged_, n_iter_, residual_ : bool, int, float
+        How the solver ended.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from charshrink import CharacteristicRegression
+    >>> X, y = load_iris(return_X_y=True)
+    >>> model = CharacteristicRegression().fit(X, y)
+    >>> model.coef_.shape
+    (4,)
     """
 
     def __init__(self, alpha: float = 0.01, ridge: float = 0.0, *, tol: float = 1e-6, max_iter: int = 100_000) -> None:

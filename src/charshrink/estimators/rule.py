@@ -9,6 +9,8 @@ from charshrink.arrays import Bools, Floats, Ints
 from charshrink.solvers.moments import Moments
 from charshrink.solvers.status import Status
 
+Setting = dict[str, Any]
+
 
 class Rule(NamedTuple):
     """Class j scores x·coef[j] + intercept[j]. `estimates` are the method's own, by attribute name, genes last."""
@@ -24,6 +26,10 @@ class Rule(NamedTuple):
     def predict(self, X: Floats) -> Ints:
         return self.scores(X).argmax(axis=1)
 
+    def with_priors(self, shares: Floats, priors: Floats) -> "Rule":
+        """The rule for a population with these `priors`, if it was made for one with these `shares`."""
+        return self._replace(intercept=self.intercept + np.log(priors / shares))
+
     @property
     def pairwise(self) -> Floats:
         """A row coef[j] − coef[k] for each j < k."""
@@ -38,6 +44,15 @@ class Rule(NamedTuple):
     def size(self) -> int:
         """The number of nonzeros over all pairwise discriminant vectors."""
         return int(np.count_nonzero(self.pairwise))
+
+
+class Choice(NamedTuple):
+    """The chosen setting and its rule. `edge` is "strong" or "weak" if the choice is an end of the grid, else ""."""
+
+    position: int
+    setting: Setting
+    rule: Rule
+    edge: str
 
 
 def log_posterior(scores: Floats) -> Floats:

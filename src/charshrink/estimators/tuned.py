@@ -7,18 +7,54 @@ from typing import Any, Self, get_args
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
-from charshrink.estimators.base import LinearClassifier, PathLDA, check_number, training_data
+from charshrink.estimators.base import LinearClassifier, PathLDA, Priors, check_number, training_data
 from charshrink.estimators.folds import fold_rows
 from charshrink.estimators.tuning import Fold, Loss, Tuning
 
 
 class TunedLDA(LinearClassifier):
-    """`estimator` at the setting with the least cross-validated `loss`; ties go to the sparser model.
+    """A linear discriminant at the setting with the least cross-validated loss. Ties go to the sparser model.
 
-    `alphas` replaces the default grid, and `cv` is as in scikit-learn, and a number of folds keeps `groups` whole.
-    `one_se` takes the sparsest model within a
-    standard error of the best, and `max_genes` rules out larger ones. Once fitted it has `best_estimator_`,
-    `best_params_`, and `cv_loss_` for each setting in `grid_`.
+    Parameters
+    ----------
+    estimator : classifier
+        Any of this package's classifiers that has a `path`.
+    alphas : sequence of float or None, default=None
+        Replaces the estimator's default grid.
+    cv : int, splitter or iterable, default=5
+        As in scikit-learn. A number of folds is stratified, and keeps the `groups` given to `fit` whole.
+    loss : "error" or "brier", default="error"
+        What the folds are scored by.
+    one_se : bool, default=False
+        Takes the sparsest model within a standard error of the best.
+    max_genes : int or None, default=None
+        Rules out settings whose model has more genes.
+    priors : None, "equal", mapping or array-like, default=None
+        The classes' shares where the classifier will be used. None takes the estimator's. Tuning does not use them.
+
+    Attributes
+    ----------
+    best_estimator_, best_params_ : classifier, dict
+        The chosen fit and its setting.
+    grid_, cv_loss_ : list of dict, ndarray
+        The settings that were tried, and each one's loss.
+    classes_, priors_ : ndarray of shape (n_classes,)
+        The labels, and the shares that the probabilities assume.
+    coef_, intercept_ : ndarray
+        A row and a number for each class; one of each for two classes.
+    pairwise_coef_ : ndarray of shape (n_pairs, n_features)
+        The slopes of the log odds for each of ``itertools.combinations(classes_, 2)``, with exact zeros.
+    converged_, n_iter_, residual_ : bool, int, float
+        How the solver ended.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from charshrink import CharacteristicLDA, TunedLDA
+    >>> X, y = load_iris(return_X_y=True)
+    >>> model = TunedLDA(CharacteristicLDA()).fit(X, y)
+    >>> model.score(X, y) > 0.9
+    True
     """
 
     def __init__(
@@ -30,6 +66,7 @@ class TunedLDA(LinearClassifier):
         loss: Loss = "error",
         one_se: bool = False,
         max_genes: int | None = None,
+        priors: Priors = None,
     ) -> None:
         self.estimator = estimator
         self.alphas = alphas
@@ -37,6 +74,7 @@ class TunedLDA(LinearClassifier):
         self.loss = loss
         self.one_se = one_se
         self.max_genes = max_genes
+        self.priors = priors
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         if self.loss not in get_args(Loss):
@@ -55,5 +93,10 @@ class TunedLDA(LinearClassifier):
             message = f"{tuning.unconverged} of {tuning.fits} fits did not converge. Raise the estimator's max_iter."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         self.grid_, self.cv_loss_, self.best_params_ = tuning.grid[: len(tuning.loss)], tuning.loss, choice.setting
-        self.best_estimator_ = self.estimator.template(X, y)[0].fitted_copy(choice.setting, choice.rule)
-        return self._adopt(choice.rule)
+        template = self.estimator.template(X, y)[0]
+        template.priors = self._wanted_priors()
+        self.best_estimator_ = template.fitted_copy(choice.setting, choice.rule, (values, codes))
+        return self._adopt(choice.rule, values, codes)
+
+    def _wanted_priors(self) -> Priors:
+        return self.estimator.priors if self.priors is None else self.priors

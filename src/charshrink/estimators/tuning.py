@@ -2,16 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from time import perf_counter
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.estimators.base import PathLDA, Setting
-from charshrink.estimators.rule import Rule, log_posterior
+from charshrink.estimators.rule import Choice, Rule, Setting, log_posterior
 
 Loss = Literal["error", "brier"]
 TIE = 1e-6  # losses this close are equal; on separable classes Brier scores differ only in far decimals
+
+
+class PathMethod(Protocol):
+    """What tuning needs of a classifier. `PathLDA` offers it."""
+
+    def default_grid(self, X: Floats, codes: Ints) -> list[Setting]: ...
+
+    def rules(self, X: Floats, codes: Ints, grid: Sequence[Setting]) -> Iterator[Rule]: ...
 
 
 class Fold(NamedTuple):
@@ -23,15 +30,6 @@ class Fold(NamedTuple):
     y_held: Ints
 
 
-class Choice(NamedTuple):
-    """The chosen setting and its rule. `edge` is "strong" or "weak" if the choice is an end of the grid, else ""."""
-
-    position: int
-    setting: Setting
-    rule: Rule
-    edge: str
-
-
 class Tuning:
     """The held-out loss of each setting in `grid`, and rules fitted to the whole training set as they are needed.
 
@@ -41,7 +39,7 @@ class Tuning:
 
     def __init__(
         self,
-        estimator: PathLDA,
+        estimator: PathMethod,
         X: Floats,
         y: Ints,
         folds: Iterable[Fold],

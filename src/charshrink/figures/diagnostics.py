@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from charshrink.figures.style import COLOURS, WIDTH, legend_above, look, new_figure, panel_grid, plain_log_axis, short
 from charshrink.results import Results
 
+LOSSES = {"error": "Error (%)", "brier": "Brier score", "log loss": "Log loss"}
+
 
 def confusion(results: Results) -> Figure:
     table, J = results.at_final_k("confusion"), len(results.classes)
@@ -76,7 +78,7 @@ def tuning(results: Results) -> Figure:
         if second == "method":  # the grids with one parameter are geometric
             axes.set_xscale("log")
             plain_log_axis(axes.xaxis, (1,) if points["alpha"].max() > 25 * points["alpha"].min() else (1, 2, 5))
-        axes.set(title=results.labels[method], xlabel="alpha", ylabel="Error (%)" if scale == 100 else "Brier score")
+        axes.set(title=results.labels[method], xlabel="alpha", ylabel=LOSSES[points["loss"].iloc[0]])
         axes.set_ylim(bottom=0)
     return figure
 

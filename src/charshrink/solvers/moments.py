@@ -6,6 +6,8 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 
+MODERATION = 0.25
+
 
 class Moments(NamedTuple):
     """`counts` (J), `means` (J×p), the residuals `E` (n×p) scaled so that S = EᵀE, and `variances` = diag S."""
@@ -52,3 +54,8 @@ def principal_rows(E: Floats) -> Floats:
     """The root of S = EᵀE whose rows are orthogonal. It follows from S alone, so no row of it is a sample's."""
     E = shortened(E)
     return np.linalg.eigh(E @ E.T)[1].T @ E
+
+
+def moderated(floored: Floats, variances: Floats) -> Floats:
+    """Variances moved towards the median gene's, so that one that is small by chance earns its gene no extra weight."""
+    return (1 - MODERATION) * floored + MODERATION * np.median(variances)

@@ -14,7 +14,33 @@ from charshrink.study.splits import draw_split, permuted_labels
 
 
 def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> SplitRecord:
-    """The split's scores, its test predictions and, for a sparse model, which genes serve which pairs."""
+    """Screen, tune, refit and test one method on one split.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        With its classes, labels and groups.
+    method : str
+        A key of `METHODS`.
+    k : int or "all"
+        The genes that the screen keeps.
+    number : int
+        Which split, from 1.
+    protocol : Protocol
+        The study's settings.
+
+    Returns
+    -------
+    record : SplitRecord
+        The scores, the test predictions and, for a sparse model, which genes serve which pairs.
+
+    Examples
+    --------
+    >>> from charshrink.data.synthetic.populations import population
+    >>> dataset = population(1, 3).draw(100, np.random.default_rng(0))
+    >>> evaluate_split(dataset, "guo", 20, 1, Protocol())["scores"]["n_test"]
+    20
+    """
     X, y, protocol = dataset.values, dataset.labels, adapted(protocol, dataset)
     split = draw_split(y, dataset.groups, protocol, number)
     fits = fit_panels(METHODS[method], X, y, split, k, protocol)

@@ -2,16 +2,15 @@
 
 from typing import cast
 
-import numpy as np
-
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
+from charshrink.estimators.axes import axes_of
 from charshrink.model import Model
 from charshrink.records import ChosenSetting, CurvePoint, FinalRecord
-from charshrink.solvers.moments import class_moments
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
+from charshrink.study.reference import reference_of
 from charshrink.study.scoring import choice_record
 from charshrink.study.screening import adapted
 from charshrink.study.splits import draw_split
@@ -25,7 +24,8 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
     rule, tuning = fit.choice.rule, fit.tuning
     used, genes = rule.support, fit.features.columns[rule.support]
     transform = dataset.transform.copy()
-    transform.pop("reason", None), transform.pop("raised", None)
+    transform.pop("reason", None)
+    transform.pop("raised", None)
     model = Model(
         method=method,
         classes=dataset.classes,
@@ -46,7 +46,10 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
             "seed": protocol.seed,
             **choice_record(fit.choice, tuning),
         },
+        reference=reference_of(dataset, genes, protocol),
     )
+    if dataset.measure:
+        model.training["measure"] = dataset.measure
     curve: list[CurvePoint] = [
         {
             "method": method,
@@ -65,12 +68,5 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
 
 def discriminant_axes(scores: Floats, y: Ints) -> Floats:
     """The samples on Fisher's first two axes within the rule's scores, in units of the spread within classes."""
-    contrasts = scores - scores.mean(axis=1, keepdims=True)
-    left, singular, _ = np.linalg.svd(contrasts - contrasts.mean(axis=0), full_matrices=False)
-    white, axes = left[:, singular > 1e-9 * np.abs(scores).max() * len(y)], np.zeros((len(y), 2))
-    if white.size:
-        E = class_moments(white, y).E
-        within, vectors = np.linalg.eigh(E.T @ E)
-        found = (white @ vectors / np.sqrt(np.maximum(within, 1e-6 / len(y))))[:, :2]
-        axes[:, : found.shape[1]] = found * np.where(found[y == 0].mean(axis=0) > 0, -1, 1)
-    return axes
+    matrix, offset = axes_of(scores, y, 2)
+    return scores @ matrix + offset

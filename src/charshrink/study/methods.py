@@ -13,19 +13,20 @@ class Method(NamedTuple):
 
     With `rescreen` its folds always screen for themselves. A `dense` method uses every gene that it is given, and a
     `square` one needs p×p matrices. `batch` is the default number of splits to a job, and `description` goes into the
-    Methods paragraph.
+    Methods paragraph. One that `tunes_itself` has a search of its own instead of a path for `Tuning`.
     """
 
     label: str
     module: str
     estimator: str
     parameters: tuple[tuple[str, Any], ...] = ()
-    loss: Literal["error", "brier"] = "error"
+    loss: Literal["error", "brier", "log loss"] = "error"
     rescreen: bool = False
     dense: bool = False
     square: bool = False
     batch: int = 100
     description: str = ""
+    tunes_itself: bool = False
 
     def build(self) -> Any:
         return getattr(import_module(f"charshrink.estimators.{self.module}"), self.estimator)(**dict(self.parameters))
@@ -37,6 +38,17 @@ class Method(NamedTuple):
 
 
 METHODS = {
+    "signature": Method(
+        "Signature",
+        "signature",
+        "SignatureLDA",
+        loss="log loss",
+        rescreen=True,
+        batch=50,
+        description="a signature by characteristic shrinkage (Molstad and Rothman, 2018) with a ridge, on "
+        "standardised genes",
+        tunes_itself=True,
+    ),
     "characteristic": Method(
         "Characteristic",
         "characteristic",

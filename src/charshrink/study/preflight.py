@@ -17,7 +17,6 @@ from charshrink.study.splits import draw_split
 
 def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds: int) -> None:
     """Refuse what cannot be studied under its config entry, and note what will be handled."""
-    protocol = adapted(Protocol(folds=folds, **{key: entry[key] for key in DATASET_KEYS}), dataset)
     y, rows = dataset.labels, np.arange(len(dataset.labels))
     sizes = {name: len(np.unique(dataset.groups[y == j])) for j, name in enumerate(dataset.classes)}
     if small := [name for name, size in sizes.items() if size < MIN_CLASS]:
@@ -27,6 +26,9 @@ def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds:
             "Merge them with others or leave them out, with `classes`",
         )
     try:
+        protocol = adapted(
+            Protocol(folds=folds, priors=entry.get("priors"), **{key: entry[key] for key in DATASET_KEYS}), dataset
+        )
         train = draw_split(y, dataset.groups, protocol, 1).train
         screen(dataset.values, y, train, ALL, protocol.max_missing, protocol.seen)
     except InputError as error:

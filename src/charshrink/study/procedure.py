@@ -1,14 +1,16 @@
 """The whole procedure on one training set: screen, impute, tune and refit. It never looks at any other row."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.estimators.tuning import Choice, Fold, Tuning
+from charshrink.estimators.rule import Choice
+from charshrink.estimators.signature_search import SignatureSearch
+from charshrink.estimators.tuning import Fold, Loss, Tuning
 from charshrink.study.methods import Method
-from charshrink.study.protocol import Protocol
+from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import Features, learn_features, screen
 from charshrink.study.splits import Split
 
@@ -18,7 +20,7 @@ class Fit(NamedTuple):
 
     features: Features
     choice: Choice
-    tuning: Tuning
+    tuning: Tuning | SignatureSearch
     screened: int
 
     def scores(self, X: Floats, rows: Ints) -> Floats:
@@ -28,7 +30,31 @@ class Fit(NamedTuple):
 def fit_panels(method: Method, X: Floats, y: Ints, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:
     """A fit for each cap in `protocol.panels`, or one with no cap. The last is the method's result.
 
-    Where no penalty gives few enough genes, the method is tuned again on those with the most weight in its sparsest
+    Tuning takes the classes in their shares of the training set. The protocol's priors then move the chosen rule.
+    """
+    fits = (_signature_fits if method.tunes_itself else _path_fits)(method, X, y, split, k, protocol)
+    if protocol.priors is None:
+        return fits
+    shares, priors = np.bincount(y[split.train]) / len(split.train), np.array(protocol.priors)
+    return [fit._replace(choice=fit.choice._replace(rule=fit.choice.rule.with_priors(shares, priors))) for fit in fits]
+
+
+def _signature_fits(method: Method, X: Floats, y: Ints, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:
+    features = learn_features(X, split.train, screen(X, y, split.train, ALL, protocol.max_missing, protocol.seen))
+    folds = [(np.flatnonzero(split.fold != f), np.flatnonzero(split.fold == f)) for f in range(protocol.folds)]
+    screened = len(features.columns) if k == ALL else min(int(k), len(features.columns))
+    search = SignatureSearch(features.of(X, split.train), y[split.train], folds, screened, **dict(method.parameters))
+    fits = []
+    for cap in protocol.panels or [None]:
+        choice = search.choose(protocol.one_se, cap)
+        used = choice.rule.support
+        narrow = choice._replace(rule=choice.rule._replace(coef=choice.rule.coef[:, used]))
+        fits.append(Fit(Features(features.columns[used], features.means[used]), narrow, search, screened))
+    return fits
+
+
+def _path_fits(method: Method, X: Floats, y: Ints, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:
+    """Where no penalty gives few enough genes, the method is tuned again on those with the most weight in its sparsest
     model. That is always so for a dense method.
     """
     columns = screen(X, y, split.train, k, protocol.max_missing, protocol.seen)
@@ -64,4 +90,6 @@ def _tune(
             yield Fold(own.of(X, train), y[train], own.of(X, held), y[held])
 
     features = learn_features(X, split.train, columns)
-    return features, Tuning(method.build(), features.of(X, split.train), y[split.train], folds(), method.loss)
+    return features, Tuning(
+        method.build(), features.of(X, split.train), y[split.train], folds(), cast(Loss, method.loss)
+    )

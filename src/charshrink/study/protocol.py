@@ -1,7 +1,11 @@
 """The settings that decide what a fit gives."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from charshrink.errors import InputError, listed
+
+Priors = str | Mapping[str, float] | Sequence[float] | None
 ALL = "all"  # the k that skips screening
 DATASET_KEYS = ("test_size", "stratify", "max_missing")  # the settings that each data set has for itself
 
@@ -12,7 +16,30 @@ ALGORITHM_1_TOL = 1e-4
 
 
 class Protocol(NamedTuple):
-    """docs/configuration.md describes each. `panels` are the caps on the number of genes, smallest first."""
+    """The settings that decide what a fit gives. Each is also an attribute.
+
+    Parameters
+    ----------
+    seed, folds : int, default=1 and 5
+        What decides the splits, and the number of folds for tuning.
+    test_size, stratify : float and bool, default=0.2 and True
+        A share or a number of samples, and whether the test set keeps the classes' shares.
+    max_missing : float, default=0.2
+        A training set drops features with more than this share missing.
+    screen_in_folds, one_se : bool, default=False
+        Repeat the screen in each fold; take the sparsest model within a standard error of the best.
+    panels : tuple of int, default=()
+        Caps on the number of genes, smallest first.
+    priors : "data", "equal", mapping, sequence or None, default=None
+        The classes' shares where the model will be used.
+    seen : float or None, default=None
+        For counts, the value from which a gene is seen. The study takes it from the data set.
+
+    Examples
+    --------
+    >>> Protocol(folds=10).test_size
+    0.2
+    """
 
     seed: int = 1
     folds: int = 5
@@ -22,5 +49,20 @@ class Protocol(NamedTuple):
     screen_in_folds: bool = False
     one_se: bool = False
     panels: tuple[int, ...] = ()
-    priors: tuple[float, ...] | None = None
+    priors: Priors = None
     seen: float | None = None
+
+
+def priors_of(priors: Priors, classes: Sequence[str]) -> tuple[float, ...] | None:
+    """The config's `priors` as a share for each class, in their order; None for their shares in the data."""
+    if priors is None or priors == "data":
+        return None
+    if isinstance(priors, str):
+        shares = [1.0] * len(classes)
+    else:
+        shares = [priors[name] for name in classes if name in priors] if isinstance(priors, Mapping) else list(priors)
+    if len(shares) != len(classes):
+        raise InputError(
+            "priors", "`priors` does not give a share for each class", f"Give one for each of {listed(classes, 30)}"
+        )
+    return tuple(share / sum(shares) for share in shares)

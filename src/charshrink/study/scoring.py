@@ -5,7 +5,9 @@ from typing import cast
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
-from charshrink.estimators.tuning import Choice, Tuning
+from charshrink.estimators.rule import Choice
+from charshrink.estimators.signature_search import SignatureSearch
+from charshrink.estimators.tuning import Tuning
 from charshrink.records import ChosenSetting, Scores, Tuned
 
 
@@ -34,7 +36,7 @@ def prediction_scores(log_probabilities: Floats, y: Ints) -> Scores:
     }
 
 
-def choice_record(choice: Choice, tuning: Tuning) -> Tuned:
+def choice_record(choice: Choice, tuning: Tuning | SignatureSearch) -> Tuned:
     return {
         "model_size": choice.rule.size,
         "genes": int(choice.rule.support.sum()),

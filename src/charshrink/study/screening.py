@@ -8,7 +8,7 @@ from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError
 from charshrink.solvers.anova import f_statistics
-from charshrink.study.protocol import ALL, Protocol
+from charshrink.study.protocol import ALL, Protocol, priors_of
 
 SEEN_SHARE = 0.1
 
@@ -21,14 +21,20 @@ class Features(NamedTuple):
 
     def of(self, X: Floats, rows: Ints) -> Floats:
         """These columns of some rows, imputed."""
-        part = X[rows][:, self.columns] if 8 * len(self.columns) > X.shape[1] else X[np.ix_(rows, self.columns)]
+        part = _block(X, rows, self.columns)
         return np.ascontiguousarray(np.where(np.isnan(part), self.means, part))
 
 
+def _block(X: Floats, rows: Ints, columns: Ints) -> Floats:
+    return X[rows].take(columns, axis=1) if 8 * len(columns) > X.shape[1] else X[np.ix_(rows, columns)]
+
+
 def adapted(protocol: Protocol, dataset: Dataset) -> Protocol:
-    """The protocol with what the data set decides: for counts, the value from which a gene is seen."""
+    """The protocol with what the data set decides: for counts, the value from which a gene is seen; and the priors."""
     counts = dataset.transform.get("counts")
-    return protocol._replace(seen=counts["seen"] if counts else None)
+    return protocol._replace(
+        seen=counts["seen"] if counts else None, priors=priors_of(protocol.priors, dataset.classes)
+    )
 
 
 def rarely_seen(X: Floats, rows: Ints, seen: float | None) -> Bools:
@@ -54,5 +60,5 @@ def screen(X: Floats, y: Ints, train: Ints, k: int | str, max_missing: float, se
 
 
 def learn_features(X: Floats, train: Ints, columns: Ints) -> Features:
-    part = X[np.ix_(train, columns)]
+    part = _block(X, train, columns)
     return Features(columns, np.nansum(part, axis=0) / np.maximum((~np.isnan(part)).sum(axis=0), 1))

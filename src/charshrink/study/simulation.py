@@ -4,8 +4,8 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.synthetic.populations import Population, population
-from charshrink.estimators.rule import Rule, gaussian_rule, log_posterior
-from charshrink.estimators.tuning import Choice, Fold, Tuning
+from charshrink.estimators.rule import Choice, Rule, gaussian_rule, log_posterior
+from charshrink.estimators.tuning import Fold, Tuning
 from charshrink.records import SelectionRates, SimulatedFit
 from charshrink.solvers.admm import algorithm_1
 from charshrink.solvers.moments import class_moments

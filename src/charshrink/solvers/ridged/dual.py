@@ -1,0 +1,150 @@
+"""Accelerated projected ascent on the dual, for a working set of m genes. A step is linear in m."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotri
+
+from charshrink.arrays import Floats
+from charshrink.solvers.jit import kernel
+from charshrink.solvers.linalg import combine, dot, inner, invert_small
+from charshrink.solvers.reduced.penalty import fuse
+
+
+class Dual(NamedTuple):
+    """S = EᵀE + ridge·I, where `Et` (m×n) is Eᵀ. `core` is S⁻¹ or, if that is smaller, (EEᵀ + ridge·I)⁻¹.
+
+    `SD` is S⁻¹D, `A` is (DᵀS⁻¹D)⁻¹, and H (J×r) is the basis of the contrasts.
+    """
+
+    Et: Floats
+    core: Floats
+    ridge: float
+    SD: Floats
+    A: Floats
+    H: Floats
+
+
+@kernel
+def solve(Et: Floats, core: Floats, ridge: float, X: Floats) -> Floats:
+    """S⁻¹X, by Woodbury's identity where there are more genes than samples."""
+    if len(Et) <= Et.shape[1]:
+        return core @ X
+    return combine(1 / ridge, X, -1 / ridge, Et @ (core @ (Et.T @ X)))
+
+
+def dual_of(Et: Floats, D: Floats, ridge: float, H: Floats) -> Dual:
+    gram = Et @ Et.T if len(Et) <= Et.shape[1] else Et.T @ Et
+    gram.flat[:: len(gram) + 1] += ridge
+    half = dpotri(dpotrf(gram.T, overwrite_a=True)[0], overwrite_c=True)[0]
+    core = np.ascontiguousarray(half + half.T)
+    core.flat[:: len(core) + 1] /= 2
+    SD = solve(Et, core, ridge, D)
+    separation = D.T @ SD
+    # The class means need not span r directions. This keeps the others finite, and changes nothing else.
+    separation.flat[:: len(separation) + 1] += 1e-9 * np.trace(separation) + 1e-30
+    return Dual(Et, core, ridge, SD, np.linalg.inv(separation), H)
+
+
+@kernel
+def primal(dual: Dual, gamma: Floats) -> tuple[Floats, Floats, bool]:
+    """W = ΩD and M = DᵀΩD at Γ, and whether Ω is positive definite there.
+
+    With B = DᵀS⁻¹Γ + 2I, Woodbury's identity gives M = 4(BᵀAB − ΓᵀS⁻¹Γ)⁻¹ and W = (S⁻¹DAB − S⁻¹Γ)M/2.
+    """
+    solved, B = solve(dual.Et, dual.core, dual.ridge, gamma), dual.SD.T @ gamma
+    for c in range(len(B)):
+        B[c, c] += 2.0
+    AB = dual.A @ B
+    M, log_det = invert_small(combine(0.25, B.T @ AB, -0.25, gamma.T @ solved))
+    return combine(0.5, dual.SD @ AB, -0.5, solved) @ M, M, np.isfinite(log_det)
+
+
+@kernel
+def largest_eigenvalue(M: Floats) -> float:
+    """A bound from above for a positive semidefinite M, which is within a few per cent of it."""
+    size = np.sqrt(inner(M, M)) + 1e-300
+    power = combine(1 / size, M, 0.0, M)
+    for _ in range(2):
+        power = power @ power
+    return size * inner(power, power) ** 0.125
+
+
+@kernel
+def shrunken(V: Floats, alpha: float, H: Floats) -> Floats:
+    """The penalty's prox, row by row. By Moreau's identity, V less this is V's projection on α·P."""
+    return fuse(H @ V.T, np.full(len(V), alpha)).T @ H
+
+
+@kernel
+def residual_of(W: Floats, sparse: Floats, M: Floats, size: float, alpha: float) -> float:
+    """How much a row of the primal gradient changes between W and its sparse neighbour, at most and relative to α.
+
+    At a large α that says little of W, so the residual is also no less than their distance relative to W's length.
+    """
+    steady = M.copy()
+    for c in range(len(M)):
+        steady[c, c] += 1e-3 * size
+    gap = combine(1.0, W, -1.0, sparse)
+    change, largest = gap @ invert_small(steady)[0], 0.0
+    for i in range(len(change)):
+        largest = max(largest, dot(change[i], change[i]))
+    relative = np.sqrt(inner(gap, gap) / (inner(W, W) + 1e-300))
+    return max(2 * np.sqrt(largest / (len(M) * (len(M) + 1))) / alpha, relative)
+
+
+@kernel
+def ascend(
+    dual: Dual, gamma: Floats, alpha: float, tol: float, steps: int
+) -> tuple[Floats, Floats, Floats, Floats, float, int]:
+    """From Γ, which need not be feasible. Returns Γ, W, M, W with exact zeros, the residual, and the steps taken."""
+    gamma = combine(1.0, gamma, -1.0, shrunken(gamma, alpha, dual.H))
+    W, M, definite = primal(dual, gamma)
+    for attempt in range(40):  # Γ = 0 is always inside the domain
+        if definite:
+            break
+        gamma = combine(0.9 ** (attempt + 1), gamma, 0.0, gamma)
+        W, M, definite = primal(dual, gamma)
+    ahead, sparse, age, caution, residual = gamma, W, 0, 1.0, np.inf
+    for step in range(1, steps + 1):
+        size = largest_eigenvalue(M)
+        length = 1 / (caution * (0.5 * size / dual.ridge + largest_eigenvalue(W.T @ W)) + 1e-300)
+        target = combine(1.0, ahead, length, W)
+        excess = shrunken(target, alpha, dual.H)
+        new, sparse = combine(1.0, target, -1.0, excess), combine(1 / length, excess, 0.0, excess)
+        residual = residual_of(W, sparse, M, size, alpha)
+        if residual <= tol or step == steps:
+            return ahead, W, M, sparse, residual, step
+        move = combine(1.0, new, -1.0, gamma)
+        age = age + 1 if inner(combine(1.0, new, -1.0, ahead), move) > 0 else 0
+        trial = combine(1.0, new, age / (age + 3), move)
+        W_trial, M_trial, definite = primal(dual, trial)
+        stride = combine(1.0, trial, -1.0, ahead)
+        if definite and length * inner(stride, combine(1.0, W, -1.0, W_trial)) <= 1.3 * inner(stride, stride):
+            gamma, ahead, W, M, caution = new, trial, W_trial, M_trial, max(1.0, 0.9 * caution)
+        else:  # the curvature grew along the step
+            gamma, age, caution = ahead, 0, 2 * caution
+    return ahead, W, M, sparse, residual, steps
+
+
+@kernel
+def entry_alphas(G: Floats, least: float) -> Floats:
+    """For each row g of ΓHᵀ (p×J), the least α whose α·P holds it; or a bound from above, where that is below `least`.
+
+    It is the largest, over a < J, of the sum of g's a largest entries divided by a(J − a).
+    """
+    J = G.shape[1]
+    alphas, row = np.empty(len(G)), np.empty(J)
+    for i in range(len(G)):
+        alphas[i] = np.sqrt(dot(G[i], G[i]) / (J * (J - 1)))
+        if alphas[i] > least and J > 2:
+            for a in range(J):
+                place = a
+                while place and row[place - 1] < G[i, a]:
+                    row[place], place = row[place - 1], place - 1
+                row[place] = G[i, a]
+            total = alphas[i] = 0.0
+            for a in range(1, J):
+                total += row[a - 1]
+                alphas[i] = max(alphas[i], total / (a * (J - a)))
+    return alphas
