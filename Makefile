@@ -4,8 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmark setup
 
 demo: setup
-	$(BIN)/charshrink demo --quiet rules
-	@echo "The demo ran on synthetic data. Open results/report.html"
+	$(BIN)/charshrink demo
 
 test: setup
 	$(BIN)/pytest -n 2

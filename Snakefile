@@ -1,22 +1,35 @@
+import os
 from pathlib import Path
 
 from snakemake.utils import min_version
 
+from charshrink.jobs import WATCHED
+
 min_version("9.27")
 
+# `charshrink analyse` brings a whole config, which this folder's own must not add to.
+ANALYSING = os.environ.get(WATCHED) == "analyse"
 
-configfile: "config.yaml" if Path("config.yaml").exists() else workflow.source_path("config.yaml")
+
+configfile: "config.yaml" if Path("config.yaml").exists() and not ANALYSING else workflow.source_path("config.yaml")
 
 
 report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/sources.smk"
+include: "workflow/rules/outputs.smk"
 include: "workflow/rules/resources.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/study.smk"
+include: "workflow/rules/validation.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/simulation.smk"
+
+
+onstart:
+    disown_analysis()
 
 
 onsuccess:
@@ -32,7 +45,7 @@ rule all:
     input:
         "results/report.html",
         rules.report_page.input,
-        expand(rules.figures.output, name=DATASETS),
+        all_results(["pdf"]),
         expand(rules.final_fit.output.model, name=DATASETS, method=FINAL_K),
 
 

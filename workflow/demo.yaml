@@ -1,4 +1,5 @@
-# The study on a generated cohort of GDS1615's shape, with fewer splits. It needs no network.
+# The study on a generated cohort of GDS1615's shape, with fewer splits and a second generated cohort to validate on.
+# It needs no network.
 datasets:
   - name: synthetic_demo
     source: demo
@@ -6,4 +7,7 @@ datasets:
     transform: log2
     test_size: 27
     stratify: false
+    validate:
+      - { name: synthetic_validation, source: demo_validation }
 splits: 10
+methods: [signature, characteristic, characteristic_ridge, glasso, guo, mai, witten, ledoit_wolf]

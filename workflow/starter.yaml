@@ -2,12 +2,14 @@
 
 datasets:
   - name: my_cohort # results go to results/my_cohort/
-    source: expression.csv # a table, a GEO accession or file, an .h5ad file, or a URL
+    source: expression.csv # a table, a GEO accession or file, an .h5ad or .rds file, or a URL
     label: diagnosis # the column, row or GEO characteristic that holds the classes
     # sample_sheet: samples.csv # if the labels are in a file of their own
     # group: patient # keeps a subject's samples together
-    # transform: logcpm # for RNA-seq counts
+    # batch: site # also tests on each batch, after training on the others
+    # validate: [{ name: replication, source: other.csv }] # independent cohorts
 
+methods: [signature] # the recommended classifier
+k: [all] # on all genes
 splits: 100
-k: [100, 200, 300] # genes kept by the F-test screen; "all" skips it
 # max_genes: 20 # for a small panel

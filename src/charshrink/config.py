@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from charshrink.data.fetch.sources import DEMO, accession, cached_name, is_remote
+from charshrink.data.fetch.sources import DEMOS, accession, cached_name, is_remote
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.recommended import RESERVED
@@ -37,7 +37,7 @@ def validate(
         raise InputError(where, *_explain(errors[0]))
     for cause, cure in _conflicts(settings):
         raise InputError(where, cause, cure)
-    for entry in settings["datasets"] if check_files else ():
+    for entry in entries(settings) if check_files else ():
         for path in local_files(entry):
             if not Path(path).is_file():
                 raise absent_file(where, path)
@@ -105,6 +105,9 @@ def _conflicts(settings: Config) -> Iterator[tuple[str, str]]:
         if entry["name"].casefold() in taken:
             yield f"the data set name {entry['name']!r} is used twice, or by the workflow itself", "Choose another"
         taken.add(entry["name"].casefold())
+        if len({cohort["name"].casefold() for cohort in entry.get("validate", ())}) < len(entry.get("validate", ())):
+            yield f"two validation cohorts of {entry['name']!r} have the same name", "Give each its own"
+    for entry in entries(settings):
         if (accession(entry["source"]) or "").startswith("GPL"):
             yield f"{entry['source']} is a platform, which holds no samples", "Give a GDS or GSE accession as `source`"
 
@@ -115,15 +118,26 @@ def absent_file(where: str, path: str) -> InputError:
     )
 
 
+def entries(settings: Config) -> list[Config]:
+    """Every data set and every validation cohort."""
+    return [part for entry in settings["datasets"] for part in (entry, *entry.get("validate", ()))]
+
+
+def questions(settings: Config, entry: Config) -> dict[str, Any]:
+    """The fields of a data set's `Questions`."""
+    own = {key: entry[key] for key in ("group", "batch", "covariates") if key in entry}
+    return {"primary": settings["primary"], "fdr": settings["fdr"]} | own
+
+
 def local_files(entry: Config) -> list[str]:
-    return [entry[key] for key in FILE_KEYS if key in entry and entry[key] != DEMO and not is_remote(entry[key])]
+    return [entry[key] for key in FILE_KEYS if key in entry and entry[key] not in DEMOS and not is_remote(entry[key])]
 
 
 def downloads(settings: Config) -> dict[str, list[str | None]]:
     """The source and platform of each file to download, by its name in the cache."""
     return {
         cached_name(entry[key], entry.get("platform")): [accession(entry[key]) or entry[key], entry.get("platform")]
-        for entry in settings["datasets"]
+        for entry in entries(settings)
         for key in FILE_KEYS
         if key in entry and is_remote(entry[key])
     }

@@ -16,7 +16,8 @@ from charshrink.files import PathLike
 from charshrink.fingerprint import package_fingerprint
 
 log = logging.getLogger("charshrink")
-PROGRESS_SECONDS = 15
+WATCHED = "CHARSHRINK_WATCHED"  # set to the command, `analyse` or `demo`, that shows a progress bar
+PROGRESS_SECONDS = 1 if WATCHED in os.environ else 15
 PLANNED_CODE = "CHARSHRINK_PLANNED_CODE"  # the variable in which the workflow leaves its `package_fingerprint`
 
 

@@ -30,6 +30,7 @@ MOVED = {
     "data.transform": ("data.prepare.transform", "data.prepare.scale"),
     "study.comparisons": ("analyses.inference",),
     "study.overview": ("analyses.overview",),
+    "study.scoring": ("study.scores", "study.choice"),
     "study.simulation_tables": ("analyses.simulation",),
     "study.tables": (
         "analyses.tables",

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from charshrink.fingerprint import fingerprint
 
-SECTIONS = ("Accuracy", "Genes", "Mistakes", "Tuning", "Data")  # of the report, in order
+SECTIONS = ("Validation", "Genes", "Accuracy", "Confounding", "Mistakes", "Tuning", "Data")  # of the report, in order
+STAGES = {"study": "", "validation": "validate", "batches": "batch"}  # each with the key of a data set that asks for it
 
 
 class Output(NamedTuple):
@@ -46,6 +47,19 @@ _DECLARED = (
     Output("summary", table="accuracy.summary", section="Accuracy", sheet=True),
     Output("performance", table="accuracy.performance"),
     Output("predictions", table="accuracy.predictions"),
+    Output("diagnostic", table="diagnostic.diagnostic", section="Accuracy", sheet=True),
+    Output(
+        "calibration",
+        table="diagnostic.calibration",
+        figure="calibration.calibration",
+        section="Accuracy",
+        at_one_k=True,
+        caption="Whether the probabilities mean what they say, in the test samples of all splits. Points on the "
+        "diagonal do: of the predictions made with 80%, 80% came true. A point's area shows how many "
+        "predictions it holds. The Brier score is the mean squared error of the probabilities, so lower is better.",
+    ),
+    Output("audit", table="confounding.audit", section="Confounding", sheet=True),
+    Output("near_duplicates", table="duplicates.untied", section="Confounding"),
     Output("comparisons", table="accuracy.comparisons", section="Accuracy"),
     Output(
         "panels",
@@ -68,6 +82,15 @@ _DECLARED = (
         "against the same with the real labels (line).",
     ),
     Output("permutation_test", table="accuracy.permuted_against_real", section="Accuracy", needs="permutations"),
+    Output("gene_evidence", table="evidence.gene_evidence", section="Genes", sheet=True),
+    Output(
+        "gene_values",
+        table="evidence.gene_values",
+        figure="genes.values",
+        section="Genes",
+        caption="The values of the best supported genes in each sample, with each class's median. These genes were "
+        "picked for their large differences, so another cohort will show somewhat smaller ones.",
+    ),
     Output(
         "gene_selection",
         figure="heatmap.gene_selection",
@@ -82,7 +105,7 @@ _DECLARED = (
     Output(
         "model_size",
         figure="boxplots.model_size",
-        section="Genes",
+        section="Tuning",
         caption="Size of the tuned model in each split: the number of nonzero coefficients over all pairs of classes,"
         " on a log scale.",
     ),
@@ -133,6 +156,30 @@ _DECLARED = (
         "variable features. A sample that stands apart here deserves a second look.",
     ),
     Output(
+        "validation",
+        table="external.validation",
+        figure="validation.cohorts",
+        section="Validation",
+        stage="validation",
+        caption="The primary method on each cohort, after the chosen alignment: where the samples of each class "
+        "went, the ROC curve of each class against the rest, whether the probabilities mean what they say, "
+        "and each sample's probability of its own class.",
+    ),
+    Output("validation_predictions", table="external.predictions", stage="validation"),
+    Output("validation_roc", table="external.roc", stage="validation"),
+    Output("validation_calibration", table="external.calibration", stage="validation"),
+    Output(
+        "validation_genes",
+        table="external.genes",
+        figure="validation.genes",
+        section="Validation",
+        stage="validation",
+        caption="Each supported gene's difference between a pair of classes, in the training data and in the cohort. "
+        "Points in the upper right and the lower left differ in the same direction. Platforms differ in "
+        "their units, so the slope says little.",
+    ),
+    Output("batches", table="external.batches", section="Validation", stage="batches"),
+    Output(
         "simulation_errors",
         figure="simulation.errors",
         stage="simulation",
@@ -159,6 +206,10 @@ def _function(place: str) -> Callable[..., Any]:
 
 def outputs_of(settings: Mapping[str, Any], stage: str = "study") -> list[Output]:
     return [o for o in OUTPUTS.values() if o.stage == stage and (not o.needs or settings.get(o.needs))]
+
+
+def stages_of(entry: Mapping[str, Any]) -> list[str]:
+    return [stage for stage, key in STAGES.items() if not key or entry.get(key)]
 
 
 def tables_of(settings: Mapping[str, Any], stage: str = "study") -> list[str]:

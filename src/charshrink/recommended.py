@@ -9,6 +9,7 @@ import yaml
 
 RECOMMENDED = {"methods": ["signature"], "k": ["all"], "splits": 100}
 RESERVED = ("simulation", "logs", "compiled", "report.html", "snakemake-report.html")  # names under results/
+OWNER = "results/.analyse"  # says which call of `analyse` made the results, until any other run changes them
 
 
 def folder_name(source: str) -> str:

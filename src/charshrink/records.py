@@ -167,3 +167,33 @@ class SimulatedFit(SelectionRates, ChosenSetting):
     grid_end: NotRequired[str]
     frobenius: NotRequired[float]
     exact_precision: NotRequired[bool]
+
+
+class Outcome(TypedDict):
+    """A row per sample of a cohort, and a column per class of the training data."""
+
+    probabilities: list[list[float]]
+    log_odds: list[list[float]]
+
+
+class CohortRecord(TypedDict):
+    """A locked model on another cohort, or on a batch that it has not seen.
+
+    `outcomes` are by alignment: the `chosen` one, for this `reason`, and "none". There are none if no model could be
+    made. Of the training `features`, the cohort has `shared`, of which `by_symbol` were matched so. `rows` are a
+    batch's samples in the data set, and `repeats` pairs a cohort's rows with the training samples that they repeat.
+    """
+
+    name: str
+    method: str
+    chosen: str
+    reason: str
+    cautions: list[str]
+    outcomes: dict[str, Outcome]
+    genes: int
+    converged: bool
+    features: int
+    shared: int
+    by_symbol: int
+    rows: NotRequired[list[int]]
+    repeats: NotRequired[list[tuple[int, str]]]

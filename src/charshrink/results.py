@@ -9,23 +9,34 @@ from charshrink.files import PathLike, read_json
 from charshrink.records import About
 from charshrink.tsv import read_tsv
 
-# The methods that can speak for the genes, best first: the first of them gives each pair of classes its own.
-LEADS = ("characteristic", "characteristic_ridge", "guo", "mai", "witten")
-STABLE = 0.8  # a stable gene is chosen in at least this share of the splits
-
 
 class Results:
     """The folder that holds `about`, a dataset.json. `final_k` has the k of each method's fit to all samples."""
 
-    def __init__(self, about: PathLike, final_k: Mapping[str, str], labels: Mapping[str, str]) -> None:
+    def __init__(
+        self, about: PathLike, final_k: Mapping[str, str], labels: Mapping[str, str], primary: str | None = None
+    ) -> None:
         self.about: About = read_json(about)
         self.folder, self.labels = Path(about).parent, labels
         self.name, self.classes = self.folder.name, list(self.about["classes"])
         self.methods, self.k = list(final_k), next(iter(final_k.values()))
-        self.lead = next((method for method in LEADS if method in self.methods), self.methods[0])
+        self.primary = primary or self.methods[0]
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def has(self, name: str) -> bool:
+        """Whether there is this table. The results of an older release lack some."""
+        return (self.folder / f"{name}.tsv").exists()
 
     def table(self, name: str) -> pd.DataFrame:
-        return read_tsv(self.folder / f"{name}.tsv")
+        if name not in self._tables:
+            self._tables[name] = read_tsv(self.folder / f"{name}.tsv")
+        return self._tables[name].copy()
+
+    def of_primary(self, name: str) -> pd.DataFrame:
+        """The primary method's rows: at the final k, and after the chosen alignment, where the table has those."""
+        table = self.table(name)
+        table = table[table["method"] == self.primary]
+        return table[table["k"] == self.k] if "k" in table else table[table["chosen"].astype(bool)]
 
     def at_final_k(self, name: str) -> pd.DataFrame:
         table = self.table(name)
@@ -41,5 +52,5 @@ class Results:
     def source(self) -> str:
         """A line that says which data these are."""
         about = self.about
-        parts = ["SYNTHETIC DATA" * about["synthetic"], self.name, about["title"][:90]]
+        parts = ["SYNTHETIC DATA" if about["synthetic"] else "", self.name, about["title"][:90]]
         return " · ".join(filter(None, [*parts, f"{about['samples']:,} samples × {about['features']:,} features"]))

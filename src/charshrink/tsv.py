@@ -12,7 +12,27 @@ from charshrink.files import PathLike, atomic, write_text
 
 _FORMULA = re.compile(r"'*(?![+-][\d.]+$)[=+\-@\t\r]")
 SHEET_ROWS = 20_000  # writing a workbook is slow, and whole-genome tables can outgrow a sheet
-TEXT_COLUMNS = ("k", "sample", "class", "predicted", "probe", "symbol", "pair", "class_a", "class_b", "grid_end")
+TEXT_COLUMNS = (
+    "k",
+    "sample",
+    "class",
+    "predicted",
+    "probe",
+    "symbol",
+    "pair",
+    "class_a",
+    "class_b",
+    "grid_end",
+    "variable",
+    "finding",
+    "sample_a",
+    "sample_b",
+    "cohort",
+    "batch",
+    "reason",
+    "cautions",
+    "training_sample",
+)
 
 
 def _escape(cell: Any) -> Any:
@@ -43,7 +63,8 @@ def write_tsv(path: PathLike, table: pd.DataFrame) -> None:
 def read_tsv(path: PathLike) -> pd.DataFrame:
     """A table as `write_tsv` was given it, with IDs and labels as text."""
     columns = pd.read_csv(path, sep="\t", nrows=0).columns
-    texts = [name for name in columns if name in TEXT_COLUMNS]
+    # "predicted" is a class, except beside "observed", where it is a probability.
+    texts = [name for name in columns if name in TEXT_COLUMNS and not (name == "predicted" and "observed" in columns)]
     # What pandas takes for missing depends on its version, so it is told: an empty number, and never a text.
     missing = {name: [""] for name in columns if name not in texts}
     table = pd.read_csv(path, sep="\t", dtype=dict.fromkeys(texts, object), keep_default_na=False, na_values=missing)

@@ -18,7 +18,7 @@ from charshrink.study.evaluate import evaluate_split
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
-from charshrink.study.scoring import prediction_scores
+from charshrink.study.scores import prediction_scores
 from charshrink.study.simulation import replicate
 from charshrink.study.splits import draw_split, permuted_labels
 

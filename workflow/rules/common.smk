@@ -2,7 +2,6 @@ import os
 import re
 import shlex
 import sys
-from functools import cache
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -14,7 +13,8 @@ from charshrink.errors import InputError
 from charshrink.files import identity, write_text
 from charshrink.fingerprint import fingerprint, package_fingerprint
 from charshrink.jobs import PLANNED_CODE
-from charshrink.outputs import OUTPUTS, code_of, figures_of, tables_of
+from charshrink.outputs import OUTPUTS, code_of, figures_of, stages_of, tables_of
+from charshrink.recommended import OWNER
 from charshrink.study.batches import plan_batches
 from charshrink.study.methods import LABELS, METHODS
 from charshrink.study.protocol import SIMULATED
@@ -47,9 +47,8 @@ DATASETS = {entry["name"]: entry for entry in SETTINGS["datasets"]}
 RUNS = configuration.runs(SETTINGS)
 FINAL_K = configuration.final_runs(SETTINGS)
 DOWNLOADS = configuration.downloads(SETTINGS)
-DEMO_FILE = "resources/synthetic_demo.soft.gz"
+COHORTS = {name: {c["name"]: c for c in entry.get("validate", ())} for name, entry in DATASETS.items()}
 
-TABLES, FIGURES = tables_of(SETTINGS), figures_of(SETTINGS)
 SIMULATION_FIGURES = figures_of(SETTINGS, "simulation")
 
 if workflow.is_main_process:
@@ -59,67 +58,10 @@ if workflow.is_main_process:
 
 wildcard_constraints:
     name="|".join(map(re.escape, DATASETS)),
+    cohort=r"\w[\w.+-]*",
     method="|".join(METHODS),
     k=r"\d+|all",
     batch=r"\d+-\d+",
-
-
-def is_made(path):
-    return any(other.is_producer(path) for other in workflow.rules)
-
-
-@cache
-def users_file(path):
-    """A user's file: under the module's prefix if it is or will be there, and otherwise where the path says."""
-    under = prefixed(path)
-    found = under if Path(under).is_file() or (is_made(under) and not is_made(path)) else path
-    if not (Path(found).is_file() or is_made(found)):
-        logger.error(f"Error: {configuration.absent_file(CONFIG_NAME, path)} No rule makes it either.")
-    return found if under == path else local(found)  # `local` keeps Snakemake from adding the prefix
-
-
-def local_file(source, platform=None):
-    """Where a source's file is, or will be."""
-    if source == sources.DEMO:
-        return DEMO_FILE
-    if sources.is_remote(source):
-        return f"resources/{sources.cached_name(source, platform)}"
-    return users_file(source)
-
-
-def platform_file(entry):
-    """Where the gene symbols of a series that is given by its accession are kept; None for any other source."""
-    if "annotation" not in entry and (sources.accession(entry["source"]) or "").startswith("GSE"):
-        return local_file(entry["source"], entry.get("platform")) + ".platform"
-
-
-def dataset_files(wildcards):
-    entry = DATASETS[wildcards.name]
-    files = {
-        key: local_file(entry[key], entry.get("platform")) for key in configuration.FILE_KEYS if key in entry
-    }
-    if platform_file(entry):
-        files["annotation"] = platform_file(entry)
-    # Snakemake would read braces as wildcards. `local_identities` still watches such a file.
-    return {key: path for key, path in files.items() if "{" not in path}
-
-
-def local_identities(wildcards):
-    """Snakemake overlooks a file that was replaced by an older one, so the content is a parameter too."""
-    paths = map(users_file, configuration.local_files(DATASETS[wildcards.name]))
-    return [identity(path) for path in paths if Path(path).is_file() and not is_made(path)]
-
-
-def ask_again_for_annotations():
-    """A rule that did this would outdate every fit on every run, even when GEO still has nothing."""
-    for path in filter(None, map(platform_file, DATASETS.values())):
-        from charshrink.data.fetch.download import refresh_annotation
-
-        refresh_annotation(prefixed(path), SETTINGS["geo_url"])
-
-
-if workflow.is_main_process and not workflow.output_settings.dryrun:
-    ask_again_for_annotations()
 
 
 def batches(folder, total, size):
@@ -128,6 +70,16 @@ def batches(folder, total, size):
 
 def protocol(wildcards):
     return configuration.protocol(SETTINGS, DATASETS[wildcards.name])
+
+
+def cohort_reading(wildcards):
+    return {key: value for key, value in entry_of(wildcards).items() if key != "align"}
+
+
+def for_cohorts(pattern):
+    """The files of this pattern for each validation cohort of a data set and, if it names one, for each method."""
+    methods = {"method": FINAL_K} if "{method}" in pattern else {}
+    return lambda wildcards: expand(pattern, name=wildcards.name, cohort=COHORTS[wildcards.name], **methods)
 
 
 def method_version(module):
@@ -169,42 +121,3 @@ def simulation_batches(wildcards):
             SETTINGS.get("batch_size", 50),
         )
     ]
-
-
-def caption_file(name):
-    """Snakemake's report takes its captions from files."""
-    path, text = Path(f".snakemake/charshrink/{name}.rst").absolute(), OUTPUTS[name].caption
-    if workflow.is_main_process and not (path.exists() and path.read_text("utf-8") == text):
-        write_text(path, text)
-    return str(path)
-
-
-def reported(folder, names, suffix, category):
-    """Outputs by name, each with its caption and its place in Snakemake's report."""
-    return {
-        name: report(
-            f"{folder}/{name}{suffix}",
-            caption=caption_file(name) if suffix == ".png" else "../report/table.rst",
-            category=category,
-            subcategory="Figures" if suffix == ".png" else "Tables",
-            labels={"content": name.replace("_", " ")},
-        )
-        for name in names
-    }
-
-
-def say_where_reports_are():
-    for path in ("results/simulation/report.html", "results/report.html"):
-        if Path(path).exists():
-            logger.info(f"The report is {Path(path).absolute()}")
-
-
-def repeat_errors(main_log):
-    """End with the failed jobs' own messages, which Snakemake's would otherwise bury."""
-    for text in (
-        Path(path).read_text("utf-8") for path in ([main_log] if isinstance(main_log, str) else main_log)
-    ):
-        for path in dict.fromkeys(re.findall(r"log: ([^\s,]*results/[^\s,]+\.log).*\(check log", text)):
-            if Path(path).exists():
-                for line in re.findall(r"^Error: .*", Path(path).read_text("utf-8"), re.MULTILINE):
-                    print(f"\n{line}\n", file=sys.stderr)

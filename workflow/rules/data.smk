@@ -46,13 +46,15 @@ rule download_platform:
 
 
 rule synthesise:
-    """Generate the demo's cohort."""
+    """Generate the demo's cohorts."""
     output:
-        DEMO_FILE,
+        "resources/synthetic_{source}.soft.gz",
     log:
-        "results/logs/synthesise.log",
+        "results/logs/synthesise/{source}.log",
     benchmark:
-        "results/logs/synthesise.benchmark.txt"
+        "results/logs/synthesise/{source}.benchmark.txt"
+    wildcard_constraints:
+        source="|".join(sources.DEMOS),
     priority: 2
     conda:
         ENV

@@ -1,11 +1,11 @@
 rule figures:
     """Draw a data set's figures from its tables."""
     input:
-        **{table: f"results/{{name}}/{table}.tsv" for table in TABLES},
+        **{table: f"results/{{name}}/{table}.tsv" for table in tables_of(SETTINGS)},
         about=rules.tables.output.about,
     output:
-        expand("results/{{name}}/figures/{figure}.pdf", figure=FIGURES),
-        **reported("results/{name}/figures", FIGURES, ".png", "{name}"),
+        stage_pdfs("study"),
+        **stage_figures("study"),
     log:
         "results/{name}/logs/figures.log",
     benchmark:
@@ -18,6 +18,7 @@ rule figures:
     params:
         labels=LABELS,
         final_k=FINAL_K,
+        primary=SETTINGS["primary"],
         code=code_of("figures", "study", "figures.study"),
     script:
         "../scripts/figures.py"
@@ -27,10 +28,11 @@ rule report_page:
     """Write the one-file report on all data sets."""
     input:
         about=expand(rules.tables.output.about, name=DATASETS),
-        tables=expand("results/{name}/{table}.tsv", name=DATASETS, table=TABLES),
-        figures=expand("results/{name}/figures/{figure}.png", name=DATASETS, figure=FIGURES),
+        results=all_results(["png"]),
+        cohorts=[f"results/{name}/validation.json" for name, cohorts in COHORTS.items() if cohorts],
     output:
         "results/report.html",
+        answer="results/answer.txt",
     log:
         "results/logs/report_page.log",
     benchmark:

@@ -100,7 +100,7 @@ rule tables:
         models=expand(rules.final_fit.output.model, method=FINAL_K, allow_missing=True),
         finals=expand(rules.final_fit.output.record, method=FINAL_K, allow_missing=True),
     output:
-        **reported("results/{name}", TABLES, ".tsv", "{name}"),
+        **stage_tables("study"),
         workbook="results/{name}/tables.xlsx",
         about="results/{name}/dataset.json",
     log:
@@ -114,6 +114,7 @@ rule tables:
         runtime=allowance(10, per_mb=0.05),
     params:
         order=RUNS,
+        questions=lambda wildcards: configuration.questions(SETTINGS, DATASETS[wildcards.name]),
         splits=SETTINGS["splits"],
         permutations=SETTINGS["permutations"],
         permutation_splits=SETTINGS["permutation_splits"],

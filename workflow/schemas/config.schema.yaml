@@ -12,7 +12,7 @@ properties:
       additionalProperties: false
       required: [name, source]
       properties:
-        name:
+        name: &name
           type: string
           pattern: '^\w[\w.+-]*\Z'
           maxLength: 80
@@ -29,21 +29,21 @@ properties:
         measure: *text
         batch: *text
         covariates: { type: array, items: *text }
-        platform: { type: string, pattern: '^[Gg][Pp][Ll][0-9]+\Z', cure: Give an accession such as GPL96 }
-        samples_in: { enum: [rows, columns] }
-        decimal: { enum: [".", ","] }
-        duplicates: { enum: [mean, sum] }
-        ignore: { type: array, items: *text }
-        classes:
+        platform: &platform { type: string, pattern: '^[Gg][Pp][Ll][0-9]+\Z', cure: Give an accession such as GPL96 }
+        samples_in: &samples_in { enum: [rows, columns] }
+        decimal: &decimal { enum: [".", ","] }
+        duplicates: &duplicates { enum: [mean, sum] }
+        ignore: &ignore { type: array, items: *text }
+        classes: &classes
           type: [object, array]
           items: *text
           minItems: 2
           minProperties: 2
           additionalProperties: { type: array, items: *text, minItems: 1 }
           cure: List two or more labels, or map each class to its labels
-        transform: { enum: [auto, log2, logcpm, none], default: auto }
-        floor: { type: number, exclusiveMinimum: 0 }
-        force_transform: { type: boolean, default: false }
+        transform: &transform { enum: [auto, log2, logcpm, none], default: auto }
+        floor: &floor { type: number, exclusiveMinimum: 0 }
+        force_transform: &force_transform { type: boolean, default: false }
         max_missing: { type: number, minimum: 0, maximum: 1, default: 0.2 }
         test_size:
           type: number
@@ -58,6 +58,34 @@ properties:
           additionalProperties: &share { type: number, exclusiveMinimum: 0, cure: Give each class a share above 0 }
           items: *share
           cure: Give data, equal, or a share for each class
+        validate:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, source]
+            properties:
+              name: *name
+              align: { enum: [auto, none, sample, cohort], default: auto }
+              classes: { <<: *classes, minItems: 1, minProperties: 1, cure: Map each training class to this cohort's labels }
+              source: *text
+              label: *text
+              group: *text
+              sample_sheet: *text
+              annotation: *text
+              id_column: *text
+              worksheet: *text
+              encoding: *text
+              layer: *text
+              measure: *text
+              platform: *platform
+              samples_in: *samples_in
+              decimal: *decimal
+              duplicates: *duplicates
+              ignore: *ignore
+              transform: *transform
+              floor: *floor
+              force_transform: *force_transform
   splits: { type: integer, minimum: 1, default: 100 }
   seed: { type: integer, minimum: 0, default: 1 }
   k:

@@ -3,5 +3,7 @@ from charshrink.jobs import job
 from charshrink.results import Results
 
 with job(snakemake.log[0]):
-    results = Results(snakemake.input.about, snakemake.params.final_k, snakemake.params.labels)
+    results = Results(
+        snakemake.input.about, snakemake.params.final_k, snakemake.params.labels, snakemake.params.primary
+    )
     draw_study(results, dict(snakemake.output))

@@ -1,22 +1,20 @@
 from charshrink.analyses.overview import describe
-from charshrink.analyses.study import Study
-from charshrink.analyses.tables import make_tables
+from charshrink.analyses.study import Questions, Study
+from charshrink.analyses.tables import write_tables
 from charshrink.data.dataset import Dataset
 from charshrink.files import read_json, write_json
 from charshrink.jobs import job
 from charshrink.model import Model
 from charshrink.outputs import OUTPUTS
 from charshrink.study.batches import read_batches
-from charshrink.tsv import write_tsv, write_workbook
+from charshrink.tsv import write_workbook
 
 with job(snakemake.log[0]):
     given, params = snakemake.input, snakemake.params
     dataset, models = Dataset.load(given.dataset), [Model.load(path) for path in given.models]
     records, permuted = read_batches(given.splits, params.splits), read_batches(given.permutations, params.permutations)
     finals = [read_json(path) for path in given.finals]
-    study = Study(dataset, records, models, finals, permuted, params.permutation_splits)
-    tables = make_tables(study, [name for name in dict(snakemake.output) if name in OUTPUTS], dataset.synthetic)
-    for name, table in tables.items():
-        write_tsv(snakemake.output[name], table)
+    study = Study(dataset, records, models, finals, permuted, params.permutation_splits, Questions(**params.questions))
+    tables = write_tables(study, dict(snakemake.output), dataset.synthetic)
     write_workbook(snakemake.output.workbook, {name: table for name, table in tables.items() if OUTPUTS[name].sheet})
     write_json(snakemake.output.about, describe(dataset, models), indent=1)

@@ -1,8 +1,16 @@
 """How often each method errs, and whether the methods differ."""
 
+import numpy as np
 import pandas as pd
 
-from charshrink.analyses.inference import cohort_size, compare_methods, permutation_test, share_interval, size_ratio
+from charshrink.analyses.inference import (
+    cohort_size,
+    compare_methods,
+    holm,
+    permutation_test,
+    share_interval,
+    size_ratio,
+)
 from charshrink.analyses.study import KEYS, Study
 
 
@@ -15,11 +23,25 @@ def predictions(study: Study) -> pd.DataFrame:
 
 
 def summary(study: Study) -> pd.DataFrame:
-    return summary_table(study.performance, subjects=study.subjects)
+    table, tested = (
+        summary_table(study.performance, subjects=study.subjects),
+        study.class_subjects[study.class_subjects > 0],
+    )
+    worth = (
+        len(tested) ** 2 / (1 / tested).sum()
+    )  # the subjects whose plain mean would be as precise as the balanced one
+    parts = (part for _, part in study.performance.groupby(KEYS, sort=False))
+    bounds = [share_interval(part["balanced_error"].to_numpy(), size_ratio(part), worth)[1:] for part in parts]
+    return table.assign(**dict(zip(("balanced_error_low", "balanced_error_high"), np.transpose(bounds))))
 
 
 def comparisons(study: Study) -> pd.DataFrame:
-    return compare_methods(study.performance, study.subjects)
+    """`p_primary` is adjusted over the comparisons with the primary method alone."""
+    table = compare_methods(study.performance, study.subjects).assign(p_primary=np.nan)
+    own = table[(table[["method_a", "method_b"]] == study.primary.method).any(axis=1)]
+    for _, part in own.groupby("k"):
+        table.loc[part.index, "p_primary"] = holm(part["p"].to_numpy())
+    return table
 
 
 def panels(study: Study) -> pd.DataFrame:

@@ -7,14 +7,15 @@ import pandas as pd
 
 from charshrink.analyses.study import Study
 from charshrink.data.dataset import Dataset
+from charshrink.data.likeness import variable_columns
+from charshrink.data.matching import levels
 from charshrink.model import Model
 from charshrink.records import About
 
-PCA_FEATURES = 2000
 PERCENTILES = (5, 25, 50, 75, 95)
 
 
-def describe(dataset: Dataset, models: Sequence[Model]) -> About:
+def describe(dataset: Dataset, models: Sequence[Model] = ()) -> About:
     transform = dataset.transform.copy()
     transform.pop("counts", None)  # thousands of genes, which the models hold
     return {
@@ -23,7 +24,12 @@ def describe(dataset: Dataset, models: Sequence[Model]) -> About:
         "samples": len(dataset.samples),
         "subjects": int(dataset.groups.max()) + 1,
         "features": len(dataset.features),
-        "classes": dict(zip(dataset.classes, np.bincount(dataset.labels).tolist())),
+        "classes": dict(
+            zip(
+                dataset.classes,
+                np.bincount(dataset.labels[dataset.labels >= 0], minlength=len(dataset.classes)).tolist(),
+            )
+        ),
         "missing": int(np.isnan(dataset.values).sum()),
         "transform": transform,
         "sha256": dataset.checksum,
@@ -43,9 +49,8 @@ def overview_table(dataset: Dataset) -> pd.DataFrame:
     table.insert(0, "sample", dataset.samples)
     table.insert(1, "class", [dataset.classes[j] for j in dataset.labels])
     table["missing"] = np.isnan(X).mean(axis=1)
-    means = sum(np.nan_to_num(row) for row in X) / np.maximum((~np.isnan(X)).sum(axis=0), 1)
-    columns = np.argsort(-sum(np.nan_to_num(row - means) ** 2 for row in X), kind="stable")[:PCA_FEATURES]
-    centred = np.nan_to_num(X[:, columns] - means[columns])
+    columns = variable_columns(X)
+    centred = np.nan_to_num(X[:, columns] - np.nan_to_num(levels(X[:, columns]), neginf=0.0))
     left, singular, _ = np.linalg.svd(np.column_stack([centred, np.zeros(len(X))]), full_matrices=False)
     for i in range(2):
         table[f"pc{i + 1}"] = left[:, i] * singular[i] * (1 if left[0, i] < 0 else -1)

@@ -1,13 +1,14 @@
 """All that the jobs found out about one data set, which is what every analysis starts from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from charshrink.arrays import Floats
+from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
 from charshrink.records import FinalRecord, PermutationRecord, SplitRecord
@@ -15,6 +16,16 @@ from charshrink.tsv import classified_table
 
 KEYS = ["method", "k"]
 FIRST = [*KEYS, "split", "error", "model_size", "genes", "alpha", "converged"]
+
+
+class Questions(NamedTuple):
+    """The config keys of the same names, which change no fit. With no `primary`, the first method is."""
+
+    primary: str | None = None
+    fdr: float = 0.1
+    group: str | None = None
+    batch: str | None = None
+    covariates: Sequence[str] = ()
 
 
 @dataclass
@@ -27,6 +38,36 @@ class Study:
     finals: Sequence[FinalRecord]
     permutations: Sequence[PermutationRecord] = ()
     permutation_splits: int = 0
+    questions: Questions = field(default_factory=Questions)
+    _shared: dict[object, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    def shared(self, analysis: Callable[["Study"], pd.DataFrame]) -> pd.DataFrame:
+        """The table of an analysis that several others need, made only once."""
+        if analysis not in self._shared:
+            self._shared[analysis] = analysis(self)
+        return self._shared[analysis]
+
+    @property
+    def primary(self) -> Model:
+        return next((model for model in self.models if model.method == self.questions.primary), self.models[0])
+
+    @property
+    def primary_records(self) -> list[SplitRecord]:
+        wanted = self.primary.method, self.primary.training["k"]
+        return [record for record in self.records if (record["key"]["method"], record["key"]["k"]) == wanted]
+
+    @property
+    def priors(self) -> Floats:
+        """The shares of the classes that the probabilities assume."""
+        reference = self.primary.reference
+        return reference.priors if reference else np.bincount(self.dataset.labels) / len(self.dataset.labels)
+
+    @cached_property
+    def class_subjects(self) -> Ints:
+        """How many subjects of each class were tested at least once."""
+        rows = np.unique(np.concatenate([record["test"] for record in self.records]))
+        labels, groups = self.dataset.labels[rows], self.dataset.groups[rows]
+        return np.array([len(set(groups[labels == j])) for j in range(len(self.dataset.classes))])
 
     @cached_property
     def performance(self) -> pd.DataFrame:

@@ -6,15 +6,16 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from charshrink.cli.demo import demo
 from charshrink.cli.parser import build_parser
-from charshrink.cli.run import demo, pipeline_folder, run
+from charshrink.cli.run import pipeline_folder, run
 from charshrink.errors import InputError
 
 __all__ = ["main", "pipeline_folder"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the `charshrink` command. `run` and `demo` replace this process with Snakemake.
+    """Run the `charshrink` command. `run`, and `demo` with Snakemake's flags, replace this process with Snakemake.
 
     Parameters
     ----------
@@ -34,13 +35,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] == ["run"]:
         run(words[1:])
-    if words[:1] == ["demo"] and not {"-h", "--help"} & set(words):
-        demo(words[1:])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as in the result files, whatever the locale
-    given = build_parser().parse_args(words)
     try:
-        import_module(f"charshrink.cli.{given.command}").command(given)  # each imports only what it needs
+        if words[:1] == ["demo"] and not {"-h", "--help"} & set(words):
+            return demo(words[1:])
+        given = build_parser().parse_args(words)
+        return import_module(f"charshrink.cli.{given.command}").command(given) or 0  # each imports only what it needs
+    except KeyboardInterrupt:
+        print("Stopped. Run the same command again to go on from here.", file=sys.stderr)
+        return 130
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

@@ -3,12 +3,18 @@
 import argparse
 import json
 from dataclasses import fields
+from typing import Any
 
 from charshrink.data.inspection import as_text, inspect_file
 from charshrink.data.options import ReadOptions
 
 
-def command(given: argparse.Namespace) -> None:
+def reading_keys(given: argparse.Namespace) -> dict[str, Any]:
+    """The arguments that are keys of a data set's config entry."""
     names = {part.name for part in fields(ReadOptions)} | {"transform"}
-    facts = inspect_file(given.file, {key: value for key, value in vars(given).items() if key in names and value})
+    return {key: value for key, value in vars(given).items() if key in names and value}
+
+
+def command(given: argparse.Namespace) -> None:
+    facts = inspect_file(given.file, reading_keys(given))
     print(json.dumps(facts, indent=1, ensure_ascii=False) if given.json else as_text(facts))

@@ -3,40 +3,71 @@
 import argparse
 
 import charshrink
+from charshrink.recommended import RECOMMENDED
+
+ALIGNMENTS = ["auto", "none", "sample", "cohort"]
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="charshrink", description=charshrink.__doc__)
     parser.add_argument("--version", action="version", version=f"charshrink {charshrink.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    commands.add_parser("run", help="run the workflow in this folder; all arguments go to Snakemake")
-    demo = "run the workflow offline on a synthetic cohort; all arguments go to Snakemake"
-    commands.add_parser("demo", help=demo, description=demo)
 
-    init = commands.add_parser("init", help="write a starter config.yaml in this folder")
-    init.add_argument("--slurm", action="store_true", help="write the SLURM profile, profiles/slurm/, instead")
+    analyse = commands.add_parser("analyse", aliases=["analyze"], help="go from a file or a GEO accession to a report")
+    analyse.set_defaults(command="analyse")
+    analyse.add_argument("file", metavar="FILE_OR_ACCESSION")
+    analyse.add_argument("--batch", metavar="NAME", help="also test on each batch, after training on the others")
+    analyse.add_argument(
+        "--covariate", dest="covariates", action="append", metavar="NAME", help="adjust the genes' tests for it"
+    )
+    analyse.add_argument("--validate", action="append", metavar="FILE", help="an independent cohort to test on")
+    analyse.add_argument("--max-genes", type=_positive, metavar="N", help="the size of the panel")
+    analyse.add_argument("--compare", action="store_true", help="run the other methods too")
+    analyse.add_argument("--splits", type=_positive, default=RECOMMENDED["splits"], metavar="N")
+    analyse.add_argument("--name", metavar="NAME", help="for the config file and the folder under results/")
+    analyse.add_argument("--cores", type=_positive, metavar="N", help="all by default")
+    analyse.add_argument("--geo-url", metavar="URL", help="a mirror of GEO")
 
     inspect = commands.add_parser("inspect", help="show what a data file holds, and a config entry for it")
     inspect.add_argument("file", metavar="FILE")
-    inspect.add_argument("--label", metavar="NAME", help="the annotation that holds the classes")
     inspect.add_argument("--json", action="store_true", help="print JSON instead of text")
-    inspect.add_argument("--sample-sheet", metavar="FILE", help="a table of labels, joined by sample ID")
-    inspect.add_argument("--group", metavar="NAME", help="the annotation that names each sample's subject")
-    inspect.add_argument("--transform", choices=["auto", "log2", "logcpm", "none"])
-    inspect.add_argument("--annotation", metavar="FILE", help="gene symbols by feature ID")
 
     predict = commands.add_parser("predict", help="classify new samples with a saved model")
     predict.add_argument("model", metavar="MODEL", help="a file from results/<name>/models/")
-    predict.add_argument("file", metavar="FILE", help="the samples, on the scale of the training data's file")
+    predict.add_argument("file", metavar="FILE", help="the new samples")
+    predict.add_argument("--align", choices=ALIGNMENTS, help="auto by default, or none for a version 1 model")
+    predict.add_argument("--allow-missing", action="store_true", help="go on without genes that the file lacks")
     predict.add_argument("--transformed", action="store_true", help="the model's transform has been applied already")
     predict.add_argument("-o", "--output", metavar="FILE", help="write the table there, not to standard output")
 
-    for command in (inspect, predict):
-        reading = command.add_argument_group("reading the file (as the config keys of the same names)")
-        reading.add_argument("--samples-in", choices=["rows", "columns"])
-        reading.add_argument("--decimal", choices=[".", ","], metavar="MARK")
-        reading.add_argument("--duplicates", choices=["mean", "sum"])
-        reading.add_argument("--ignore", action="append", metavar="NAME")
-        for name in ("id-column", "encoding", "worksheet", "platform", "layer", "measure"):
-            reading.add_argument(f"--{name}", metavar="NAME")
+    commands.add_parser("run", help="run the workflow in this folder; all arguments go to Snakemake")
+    demo = "run the workflow offline on a synthetic cohort; all arguments go to Snakemake"
+    commands.add_parser("demo", help=demo, description=demo)
+    init = commands.add_parser("init", help="write a starter config.yaml in this folder")
+    init.add_argument("--slurm", action="store_true", help="write the SLURM profile, profiles/slurm/, instead")
+
+    for command in (analyse, inspect):
+        command.add_argument("--group", metavar="NAME", help="the annotation that names each sample's subject")
+        command.add_argument("--transform", choices=["auto", "log2", "logcpm", "none"])
+    for command in (analyse, inspect, predict):
+        _add_reading_options(command)
     return parser
+
+
+def _add_reading_options(command: argparse.ArgumentParser) -> None:
+    reading = command.add_argument_group("reading the file (as the config keys of the same names)")
+    reading.add_argument("--label", metavar="NAME", help="the annotation that holds the classes")
+    reading.add_argument("--sample-sheet", metavar="FILE", help="a table of labels, joined by sample ID")
+    reading.add_argument("--annotation", metavar="FILE", help="gene symbols by feature ID")
+    reading.add_argument("--samples-in", choices=["rows", "columns"])
+    reading.add_argument("--decimal", choices=[".", ","], metavar="MARK")
+    reading.add_argument("--duplicates", choices=["mean", "sum"])
+    reading.add_argument("--ignore", action="append", metavar="NAME")
+    for name in ("id-column", "encoding", "worksheet", "platform", "layer", "measure"):
+        reading.add_argument(f"--{name}", metavar="NAME")
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"give a positive whole number, not {text!r}")
+    return int(text)

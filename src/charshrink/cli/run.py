@@ -1,11 +1,9 @@
-"""`charshrink run` and `charshrink demo`, which hand over to Snakemake."""
+"""`charshrink run`, which hands over to Snakemake."""
 
 import os
 import sys
 from pathlib import Path
 from typing import NoReturn
-
-SNAKEMAKE_REPORT = ["--report", "results/snakemake-report.html", "--report-after-run"]
 
 
 def pipeline_folder() -> Path:
@@ -25,13 +23,16 @@ def pipeline_folder() -> Path:
     return package / "pipeline" if (package / "pipeline").is_dir() else package.parents[1]
 
 
+def snakemake_command(arguments: list[str]) -> list[str]:
+    return [sys.executable, "-m", "snakemake", "--snakefile", str(pipeline_folder() / "Snakefile"), *arguments]
+
+
+def environment() -> dict[str, str]:
+    """Executor plugins and cluster jobs look for commands on the PATH, and the environment may not be activated."""
+    return os.environ | {
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
+    }
+
+
 def run(arguments: list[str]) -> NoReturn:
-    # Executor plugins and cluster jobs look for their commands on the PATH, and the environment may not be activated.
-    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
-    snakefile = str(pipeline_folder() / "Snakefile")
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", "--snakefile", snakefile, *arguments])
-
-
-def demo(arguments: list[str]) -> NoReturn:
-    reports = [] if {"-n", "--dry-run", "--report", "--unlock"} & set(arguments) else SNAKEMAKE_REPORT
-    run(["--configfile", str(pipeline_folder() / "workflow/demo.yaml"), "--cores=all", *reports, *arguments])
+    os.execve(sys.executable, snakemake_command(arguments), environment())

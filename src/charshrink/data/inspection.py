@@ -18,6 +18,8 @@ from charshrink.data.tables.roles import LABELS, SUBJECTS
 from charshrink.errors import InputError, listed, printable
 from charshrink.recommended import RECOMMENDED, config_text, folder_name
 
+FEWEST_FOR_FIVE_FOLDS = 6  # subjects: one to test, and one for each fold
+
 
 def inspect_file(path: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """`options` are config keys. `classes` are those of their label or, without one, of the likeliest."""
@@ -52,6 +54,7 @@ def inspect_file(path: str, options: Mapping[str, Any]) -> dict[str, Any]:
         "notes": kept.notes,
         "entry": entry,
         "runs": bool(kept.classes),
+        "settings": {"folds": 3} if kept.classes and kept.groups.max() < FEWEST_FOR_FIVE_FOLDS - 1 else {},
     }
 
 
@@ -101,9 +104,6 @@ def _as_studied(path: str, whole: Dataset, entry: dict[str, Any], classes: Count
         notes.append(f"A study needs two classes with {MIN_CLASS} subjects each, which this label does not give.")
         return whole
     label(path, dataset, entry)
-    subjects_left = round(0.8 * (int(dataset.groups.max()) + 1))
-    if subjects_left < 5:
-        notes.append(f"There are so few subjects that the study needs `folds: {subjects_left}`.")
     return dataset
 
 
@@ -126,5 +126,5 @@ def summary_lines(facts: Mapping[str, Any], others: bool = True) -> list[str]:
 
 
 def as_text(facts: Mapping[str, Any]) -> str:
-    config = config_text(facts["entry"], RECOMMENDED).splitlines()
+    config = config_text(facts["entry"], RECOMMENDED | facts["settings"]).splitlines()
     return "\n".join([*summary_lines(facts), "", "# For your config file:", *map(printable, config)])

@@ -60,10 +60,10 @@ def match_features(features: Sequence[str], symbols: Sequence[str], other: Datas
     return Matches(columns, by_symbol)
 
 
-def shared_features(training: Dataset, other: Dataset, max_missing: float) -> tuple[Ints, Matches]:
+def shared_features(training: Dataset, other: Dataset) -> tuple[Ints, Matches]:
     """The training columns that the other cohort measures, one for each of its own, and their matches."""
     columns, by_symbol = match_features(training.features, training.symbols, other)
-    measured = np.isnan(other.values).mean(axis=0) <= max(max_missing, 0.5)
+    measured = np.isnan(other.values).mean(axis=0) <= 0.5
     order = np.lexsort((-levels(training.values), by_symbol))  # a match by ID comes first, and then the highest mean
     order = order[(columns[order] >= 0) & measured[columns[order]]]
     kept = np.sort(order[np.unique(columns[order], return_index=True)[1]])

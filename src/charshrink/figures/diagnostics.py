@@ -4,12 +4,24 @@ from typing import Any
 
 import numpy as np
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from charshrink.arrays import Floats
 from charshrink.figures.style import COLOURS, WIDTH, legend_above, look, new_figure, panel_grid, plain_log_axis, short
 from charshrink.results import Results
 
 LOSSES = {"error": "Error (%)", "brier": "Brier score", "log loss": "Log loss"}
+
+
+def draw_confusion(axes: Axes, percentages: Floats, numbers: Floats) -> None:
+    """Cells that are shaded by `percentages` and show `numbers`."""
+    sns.heatmap(percentages, vmin=0, vmax=100, cmap="Blues", cbar=False, xticklabels=False, yticklabels=False, ax=axes)
+    for (row, column), number in np.ndenumerate(numbers):
+        if number >= 0.5:
+            colour = "white" if percentages[row, column] > 55 else "0.15"
+            axes.text(column + 0.5, row + 0.5, f"{number:.0f}", ha="center", va="center", color=colour, in_layout=False)
+    axes.tick_params(length=0)
 
 
 def confusion(results: Results) -> Figure:
@@ -20,15 +32,8 @@ def confusion(results: Results) -> Figure:
     names = [short(name, 22) for name in results.classes]
     for i, (method, axes) in enumerate(zip(results.methods, panels)):
         shares = 100 * table.loc[table["method"] == method, "share"].to_numpy().reshape(J, J)
-        sns.heatmap(shares, vmin=0, vmax=100, cmap="Blues", cbar=False, xticklabels=False, yticklabels=False, ax=axes)
-        for (row, column), share in np.ndenumerate(shares):
-            if share >= 0.5:
-                colour = "white" if share > 55 else "0.15"
-                axes.text(
-                    column + 0.5, row + 0.5, f"{share:.0f}", ha="center", va="center", color=colour, in_layout=False
-                )
+        draw_confusion(axes, shares, shares)
         axes.set_title(results.labels[method])
-        axes.tick_params(length=0)
         if i % columns == 0:
             axes.set_yticks(np.arange(J) + 0.5, names)
             axes.set_ylabel("True class")
@@ -41,7 +46,7 @@ def confusion(results: Results) -> Figure:
 def roc(results: Results) -> Figure:
     table = results.at_final_k("roc")
     classes = results.classes[-1:] if len(results.classes) == 2 else results.classes
-    figure, panels = panel_grid(len(classes), 3, 2.5, 0.8)
+    figure, panels = panel_grid(len(classes), *((3, 2.5) if len(classes) <= 6 else (5, 1.7)), 0.8)
     lines = {}
     for name, axes in zip(classes, panels):
         axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)

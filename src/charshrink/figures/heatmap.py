@@ -14,23 +14,28 @@ from matplotlib.patches import Patch
 from pandas import DataFrame
 
 from charshrink.arrays import Floats
-from charshrink.figures.style import COLOURS, WIDTH, legend_above, new_figure, short
+from charshrink.figures.style import COLOURS, WIDTH, legend_above, new_figure, notice, short
 from charshrink.results import Results
 
 MAX_GENES = 200
 BLOCK_ROWS = 50  # longer lists continue in a block to the right, where there is room
 ROW, NUMBERED_PAIRS = 0.15, 3  # a row's height in inches; with more pairs, long class names give way to numbers
 SHADES = ListedColormap([COLOURS[0], "#F4F4F4", COLOURS[1], "0.25"])
+VEIL = 0.6
 CHOSEN = 2  # the code for a gene that Mai uses, beside −1, 0 and 1
 
 
 class Selection(NamedTuple):
-    """A row per gene. `signs` has a column per pair, and one for Mai if it is shown; `frequencies` one per pair."""
+    """A row per gene. `signs` has a column per pair, and one for Mai if it is shown; `frequencies` one per pair.
+
+    The first `supported` rows have evidence of their own.
+    """
 
     names: list[str]
     signs: Floats
     frequencies: Floats | None
     left_out: int
+    supported: int
 
 
 def gene_selection(results: Results) -> Figure:
@@ -40,9 +45,7 @@ def gene_selection(results: Results) -> Figure:
     names = [str(j + 1) for j in range(len(classes))] if numbered else [short(name, 22) for name in classes]
     pairs = [(" vs " if crowded else "\nvs ").join(pair) for pair in combinations(names, 2)]
     if not selection.names:
-        figure = new_figure(0.7 * WIDTH, 1.2)
-        figure.text(0.5, 0.6, "The tuned models use no gene.", ha="center")
-        return figure
+        return notice("The tuned models use no gene.")
     cell = (
         0.15 if len(pairs) > 15 else 0.24 if crowded else 0.3 if len(pairs) > 1 else 0.3 + 0.06 * max(map(len, names))
     )
@@ -58,21 +61,24 @@ def gene_selection(results: Results) -> Figure:
         part = slice(block * rows, (block + 1) * rows)
         _draw_signs(axes[0], selection.signs[part], [*pairs, "Mai"], selection.names[part], rows)
         if selection.frequencies is not None:
-            _draw_frequencies(axes[1], selection.frequencies[part], pairs, rows)
+            _draw_frequencies(axes[1], selection.frequencies[part], pairs, rows, selection.supported - block * rows)
+        _set_apart(list(axes), selection.supported - block * rows, len(selection.names[part]))
     _explain(figure, results, selection, numbered)
     return figure
 
 
 def _selection(results: Results) -> Selection:
     genes, stability = results.table("genes"), results.at_final_k("stability")
-    lead, stability = genes[genes["method"] == results.lead], stability[stability["method"] == results.lead]
-    with_mai = results.lead != "mai" and "mai" in results.methods
-    shown = genes[genes["method"].isin([results.lead, "mai"])]
+    lead, stability = genes[genes["method"] == results.primary], stability[stability["method"] == results.primary]
+    with_mai = results.primary != "mai" and "mai" in results.methods
+    shown = genes[genes["method"].isin([results.primary, "mai"])]
     strength = shown["standardised"].abs().groupby(shown["probe"], sort=False).max()
     order = DataFrame({"strength": strength}).assign(
         lead=strength.index.isin(lead["probe"]), stable=stability.groupby("probe")["any_pair"].first()
     )
-    probes = order.sort_values(["lead", "stable", "strength"], ascending=False).index[:MAX_GENES]
+    evidence = results.table("gene_evidence") if results.has("gene_evidence") else lead.assign(supported=False)
+    order["supported"] = order.index.isin(evidence.loc[evidence["supported"].astype(bool), "probe"])
+    probes = order.sort_values(["supported", "lead", "stable", "strength"], ascending=False).index[:MAX_GENES]
     pairs = list(combinations(results.classes, 2))
 
     def by_pair(table: DataFrame, value: str) -> Floats:
@@ -91,7 +97,11 @@ def _selection(results: Results) -> Selection:
         for probe in probes
     ]
     return Selection(
-        names, signs, by_pair(stability, "frequency") if len(stability) else None, len(order) - len(probes)
+        names,
+        signs,
+        by_pair(stability, "frequency") if len(stability) else None,
+        len(order) - len(probes),
+        min(int(order["supported"].sum()), MAX_GENES),
     )
 
 
@@ -116,7 +126,7 @@ def _draw_signs(axes: Axes, signs: Floats, columns: list[str], names: list[str],
         axes.axvline(len(columns) - 1, color="white", linewidth=4)
 
 
-def _draw_frequencies(axes: Axes, frequencies: Floats, columns: list[str], rows: int) -> None:
+def _draw_frequencies(axes: Axes, frequencies: Floats, columns: list[str], rows: int, supported: int) -> None:
     _cells(
         axes,
         frequencies,
@@ -129,12 +139,29 @@ def _draw_frequencies(axes: Axes, frequencies: Floats, columns: list[str], rows:
     )
     if len(columns) <= 15:
         for (row, column), share in np.ndenumerate(frequencies):
-            style: Any = {"ha": "center", "va": "center", "fontsize": 6, "color": "white" if share > 0.6 else "0.15"}
+            style: Any = {
+                "ha": "center",
+                "va": "center",
+                "fontsize": 6,
+                "color": "white" if share > 0.6 and row < supported else "0.15",
+            }
             axes.text(column + 0.5, row + 0.55, f"{100 * share:.0f}", in_layout=False, **style)
+
+
+def _set_apart(panels: list[Axes], first: int, rows: int) -> None:
+    """Veil the rows from `first` on, and rule a line above them."""
+    for axes in panels if first < rows else ():
+        axes.axhspan(max(first, 0), rows, color="white", alpha=VEIL, linewidth=0, zorder=2.5)
+        if first >= 0:
+            axes.axhline(first, color="black", linewidth=1.2, zorder=4, clip_on=False)
+        for label in axes.get_yticklabels()[max(first, 0) :]:
+            label.set(color="0.5", fontstyle="italic")
 
 
 def _explain(figure: Figure, results: Results, selection: Selection, numbered: bool) -> None:
     keys = {"+ speaks for the first class": SHADES(2), "− speaks for the second": SHADES(0)}
+    if selection.supported < len(selection.names):
+        keys["pale: not supported"] = (*SHADES(2)[:3], 1 - VEIL)
     if (selection.signs == CHOSEN).any():
         keys["used by Mai"] = SHADES(3)
     if selection.frequencies is not None and selection.frequencies.shape[1] > 15:
@@ -143,7 +170,9 @@ def _explain(figure: Figure, results: Results, selection: Selection, numbered: b
         }
     if numbered:
         keys |= {f"{j}: {short(name)}": (1, 1, 1, 0) for j, name in enumerate(results.classes, 1)}
-    title = f"{results.labels[results.lead]}, k = {results.k_label(results.k)}"
+    title = f"{results.labels[results.primary]}, k = {results.k_label(results.k)}"
     if selection.left_out:
         title += f": the first {MAX_GENES} of {MAX_GENES + selection.left_out:,} genes"
+    if not selection.supported:
+        title += ". None is supported"
     legend_above(figure, [Patch(facecolor=colour) for colour in keys.values()], list(keys), title)

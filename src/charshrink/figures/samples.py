@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from charshrink.figures.style import WIDTH, legend_above, look, new_figure, panel_grid, short
+from charshrink.figures.style import SCALES, WIDTH, legend_above, look, new_figure, panel_grid, short
 from charshrink.results import Results
 
 
@@ -36,8 +36,7 @@ def overview(results: Results) -> Figure:
         panels["values"].vlines(places, part["q5"], part["q95"], colour, linewidth=0.4)
         panels["values"].vlines(places, part["q25"], part["q75"], colour, linewidth=min(5, 280 / len(table)))
         panels["values"].plot(places, part["q50"], ".", color="black", markersize=2)
-    scale = {"none": "Value", "log2": "log2 value", "logcpm": "log2 counts per million"}
-    panels["values"].set(xlabel="Samples, by class", ylabel=scale[results.about["transform"]["name"]], xticks=[])
+    panels["values"].set(xlabel="Samples, by class", ylabel=SCALES[results.about["transform"]["name"]], xticks=[])
     legend_above(figure, handles, [short(name) for name in classes])
     return figure
 

@@ -13,5 +13,11 @@ def draw_study(results: Results, paths: Mapping[str, PathLike]) -> None:
     with styled():
         for name, path in paths.items():
             output = OUTPUTS[name]
+            mark = "SYNTHETIC COHORT · " if output.table and _synthetic_cohort(results, name) else ""
             k = f" · k = {results.k_label(results.k)}" if output.at_one_k else ""
-            save(output.drawing()(results), path, results.source + k)
+            save(output.drawing()(results), path, mark + results.source + k)
+
+
+def _synthetic_cohort(results: Results, name: str) -> bool:
+    """Whether a generated cohort was used to validate real data."""
+    return "synthetic" in results.table(name) and not results.about["synthetic"]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,6 +19,7 @@ from charshrink.files import PathLike, atomic
 WIDTH = 7.2  # inches: two columns of a journal
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers repeat the distinction.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")
+SCALES = {"none": "Value", "log2": "log2 value", "logcpm": "log2 counts per million"}
 MARKERS = "osD^vP*X"
 _SETTINGS = {
     "font.size": 8,
@@ -48,6 +50,32 @@ def look(index: int) -> dict[str, Any]:
 
 def new_figure(width: float, height: float) -> Figure:
     return Figure((width, height), layout="constrained")
+
+
+def notice(text: str) -> Figure:
+    """What stands in for a figure that has nothing to show."""
+    figure = new_figure(0.7 * WIDTH, 0.7)
+    figure.text(0.01, 0.65, text)
+    return figure
+
+
+def strips(axes: Axes, values: Sequence[Any]) -> None:
+    """Each class's values side by side as points, with a line at their median."""
+    rng = np.random.default_rng(0)
+    for j, own in enumerate(values):
+        if len(own := own[~np.isnan(own)]):
+            axes.plot(j + rng.uniform(-0.27, 0.27, len(own)), own, linestyle="", ms=2.6, mew=0, alpha=0.75, **look(j))
+            axes.hlines(np.median(own), j - 0.38, j + 0.38, "black", linewidth=1.1, zorder=3)
+    axes.set_xlim(-0.6, len(values) - 0.4)
+
+
+def class_ticks(axes: Axes, classes: Sequence[str]) -> None:
+    """The classes' names along the x axis, slanted if they would touch."""
+    names = [short(name, 20) for name in classes]
+    style: Any = (
+        {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if len(names) * max(map(len, names)) > 20 else {}
+    )
+    axes.set_xticks(range(len(names)), names, fontsize=7 if len(names) <= 8 else 6, **style)
 
 
 def panel_grid(count: int, columns: int, side: float, extra_height: float = 0.6) -> tuple[Figure, list[Axes]]:

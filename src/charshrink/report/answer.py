@@ -1,13 +1,11 @@
-"""The conclusions that the report opens on."""
+"""The conclusions that the report opens on. The primary method speaks for all of them."""
 
 from collections.abc import Iterable
-from math import comb
 from typing import Any
 
-from pandas import DataFrame
-
-from charshrink.analyses.inference import LEVEL
-from charshrink.results import STABLE, Results
+from charshrink.analyses.inference import LEVEL, binomial_interval
+from charshrink.report.page import percent
+from charshrink.results import Results
 
 
 def in_words(items: Iterable[str]) -> str:
@@ -15,50 +13,94 @@ def in_words(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def with_interval(row: Any) -> str:
+    return f"{percent(row['error'])}% (95% interval {percent(row['error_low'])} to {percent(row['error_high'])})"
+
+
+def guessing(results: Results) -> float:
+    """The error of always naming the largest class."""
+    return 1 - max(results.about["classes"].values()) / results.about["samples"]
+
+
+def beats_guessing(results: Results) -> bool:
+    return bool(results.of_primary("summary")["error_high"].iloc[0] < guessing(results))
+
+
+def headline(results: Results) -> list[str]:
+    """Its sentences. The first is the one to remember."""
+    row, label = results.of_primary("summary").iloc[0], results.labels[results.primary]
+    found = f"{label} has a test error of {with_interval(row)}"
+    baseline = f"Always guessing the largest class gives {percent(guessing(results))}%."
+    if beats_guessing(results):
+        return [f"{found}.", baseline]
+    sentences = ["The error cannot be told from guessing.", f"{found}.", baseline]
+    if row["balanced_error_high"] < 1 - 1 / len(results.classes):
+        sentences.append(
+            "With the classes weighted equally it does beat chance, with an error of "
+            f"{percent(row['balanced_error'])}%."
+        )
+    return sentences
+
+
+def against_primary(results: Results) -> list[dict[str, Any]]:
+    """Each other method's error less the primary's, with its interval and p-values."""
+    rows = []
+    for row in results.at_final_k("comparisons").to_dict("records"):
+        if row["method_b"] == results.primary:
+            rows.append(row | {"method": row["method_a"]})
+        elif row["method_a"] == results.primary:
+            rows.append(
+                row
+                | {
+                    "method": row["method_b"],
+                    "difference": -row["difference"],
+                    "low": -row["high"],
+                    "high": -row["low"],
+                }
+            )
+    return rows
+
+
 def verdict(results: Results) -> str:
-    """Whether the method with the lowest error can be told from the others."""
-    summary, tests = (
-        results.at_final_k("summary").sort_values("error", kind="stable"),
-        results.at_final_k("comparisons"),
-    )
-    best, *others = summary["method"]
-    if not others:
-        return "Only one method was run, so there is nothing to compare it with."
-    if summary["splits"].min() < 2:
+    """Which methods can be told from the primary; "" if there are no others."""
+    tests = against_primary(results)
+    if not tests:
+        return ""
+    if results.at_final_k("summary")["splits"].min() < 2:
         return "One split cannot show whether the methods differ."
-    clear = tests[tests["p_holm"] < LEVEL]
-    beaten = {*clear.loc[clear["method_a"] == best, "method_b"], *clear.loc[clear["method_b"] == best, "method_a"]}
-    if not beaten:
+    clear = [test for test in tests if test["p_primary"] < LEVEL]
+    better, worse = ([results.labels[t["method"]] for t in clear if t["difference"] * sign > 0] for sign in (-1, 1))
+    parts = [f"{word} than {in_words(names)}" for word, names in (("better", worse), ("worse", better)) if names]
+    if not parts:
         return "These data cannot distinguish it from any other method."
-    worse, level = ([results.labels[m] for m in others if (m in beaten) == side] for side in (True, False))
-    if not level:
-        return "It is distinguishably better than every other method."
-    return f"It is distinguishably better than {in_words(worse)}, but cannot be told apart from {in_words(level)}."
+    return f"It is distinguishably {', and '.join(parts)}." + (
+        "" if len(clear) == len(tests) else " The others cannot be told from it."
+    )
 
 
-def stable_genes(results: Results) -> list[dict[str, Any]]:
-    """The lead method's stable genes, each with the pairs for which it is stable on its own."""
-    table = results.at_final_k("stability")
-    table = table[(table["method"] == results.lead) & (table["any_pair"] >= STABLE)]
-    return [
-        {
-            "probe": probe,
-            "symbol": rows["symbol"].iloc[0],
-            "share": rows["any_pair"].iloc[0],
-            "pairs": _pairs_in_words(rows[rows["frequency"] >= STABLE], results.classes),
-        }
-        for probe, rows in table.groupby("probe", sort=False)
-    ]
+def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
+    """The errors of the harder tests."""
+    lines = []
+    for row in results.of_primary("validation").to_dict("records") if "validation" in stages else ():
+        table = results.table("validation").query("align == 'none'")
+        raw = table.loc[(table["cohort"] == row["cohort"]) & (table["method"] == results.primary), "error"].iloc[0]
+        aligned = "with no alignment" if row["align"] == "none" else f"after alignment, and {percent(raw)}% without"
+        lines.append(
+            f"On the cohort {row['cohort']} ({row['samples']:,} samples) its error is {with_interval(row)} {aligned}."
+        )
+    if "batches" in stages and (pooled := held_out_batches(results)):
+        lines.append(f"On batches that it has not seen, its error is {with_interval(pooled)}.")
+    return lines
 
 
-def _pairs_in_words(rows: DataFrame, classes: list[str]) -> str:
-    total = comb(len(classes), 2)
-    if total > 1 and len(rows) == total:
-        return "all pairs"
-    for name in classes:
-        if total > 1 and len(rows) == len(classes) - 1 == (rows[["class_a", "class_b"]] == name).to_numpy().sum():
-            return f"{name} vs each other class"
-    return f"{len(rows)} of {total} pairs" if len(rows) > 2 else "; ".join(rows["pair"]) or "no one pair"
+def held_out_batches(results: Results) -> dict[str, float]:
+    """The primary method's error over all the batches that could be tested; empty if none could."""
+    rows = results.of_primary("batches").dropna(subset="error")
+    if rows.empty:
+        return {}
+    error = float(rows["error"] @ rows["samples"] / rows["samples"].sum())
+    low, high = binomial_interval(error, rows["samples"].sum() * results.about["subjects"] / results.about["samples"])
+    return {"error": error, "error_low": low, "error_high": high}
 
 
 def often_misclassified(results: Results, method: str) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import base64
 import platform
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib import metadata
@@ -10,10 +11,10 @@ from typing import Any
 
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 import charshrink
 from charshrink.files import PathLike, write_text
-from charshrink.outputs import OUTPUTS, figures_of
 
 LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib", "seaborn")
 
@@ -26,22 +27,18 @@ def versions() -> dict[str, str]:
     return found
 
 
-def captions_of(settings: Mapping[str, Any], stage: str = "study") -> dict[str, str]:
-    return {name: OUTPUTS[name].caption for name in figures_of(settings, stage)}
-
-
 def embedded_figures(folder: Path, captions: Mapping[str, str]) -> dict[str, dict[str, Any]]:
     """Each figure's caption, its PNG as a data URI, and the width in pixels at which its text matches the page's."""
     figures = {}
     for name, caption in captions.items():
         image = (folder / f"{name}.png").read_bytes()
         uri, width = "data:image/png;base64," + base64.b64encode(image).decode(), int.from_bytes(image[16:20])
-        figures[name] = {"caption": caption, "uri": uri, "width": round(0.62 * width)}
+        figures[name] = {"name": name, "caption": caption, "uri": uri, "width": round(0.62 * width)}
     return figures
 
 
 def percent(share: float, digits: int = 1) -> str:
-    return "–" if share != share else f"{100 * share:.{digits}f}"
+    return "–" if share != share else f"{round(100 * share, digits) + 0.0:.{digits}f}"
 
 
 def number(value: float, style: str = ",.0f") -> str:
@@ -52,10 +49,25 @@ def p_value(p: float) -> str:
     return "< 0.001" if p < 0.001 else number(p, ".3f")
 
 
+def code_spans(text: str) -> Markup:
+    """Text, escaped, with what stands between backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def records(table: Any) -> list[dict[str, Any]]:
+    return table.to_dict("records")
+
+
 def write_page(path: PathLike, template: str, settings: Mapping[str, Any], **content: Any) -> None:
     """Render a template. Everything that it is given is escaped, so a user's text stays text."""
     environment = Environment(loader=PackageLoader("charshrink.report"), autoescape=True, undefined=StrictUndefined)
-    environment.filters |= {"percent": percent, "number": number, "p_value": p_value}
+    environment.filters |= {
+        "percent": percent,
+        "number": number,
+        "p_value": p_value,
+        "code": code_spans,
+        "rows": records,
+    }
     config = yaml.safe_dump(dict(settings), sort_keys=False, allow_unicode=True, default_flow_style=None)
     page = environment.get_template(template).render(settings=settings, config=config, versions=versions(), **content)
     write_text(path, page)

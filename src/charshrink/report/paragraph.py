@@ -4,15 +4,24 @@ from collections.abc import Mapping
 from typing import Any
 
 import charshrink
+from charshrink.config import priors
 from charshrink.report.answer import in_words
-from charshrink.results import STABLE, Results
+from charshrink.results import Results
 from charshrink.study.methods import METHODS
 
 Config = Mapping[str, Any]
 
 
 def methods_paragraph(results: Results, settings: Config, entry: Config) -> str:
-    parts = (_data(results, entry), _splits(results, settings, entry), _tuning(settings), _inference(results, settings))
+    parts = (
+        _data(results, entry),
+        _splits(results, settings, entry),
+        _tuning(settings),
+        _inference(results, settings, entry),
+        _evidence(results, settings, entry),
+        _external(entry),
+        [f"The analysis used charshrink {charshrink.__version__}."],
+    )
     return " ".join(filter(None, (sentence for part in parts for sentence in part)))
 
 
@@ -20,7 +29,7 @@ def _data(results: Results, entry: Config) -> list[str]:
     about, transform = results.about, results.about["transform"]
     classes = in_words(f"{count} {name}" for name, count in about["classes"].items())
     return [
-        "The data are synthetic." * about["synthetic"],
+        "The data are synthetic." if about["synthetic"] else "",
         f"We analysed {about['features']:,} features in {about['samples']:,} samples ({classes}).",
         {
             "log2": f"Values below {transform['floor']:g} were raised to it, and all were log2-transformed."
@@ -32,7 +41,9 @@ def _data(results: Results, entry: Config) -> list[str]:
             "none": "Values were not transformed.",
         }[transform["name"]],
         f"In each training set, features missing in more than {entry['max_missing']:.0%} of the samples were dropped, "
-        "and other missing values were replaced by the feature's training mean." * bool(about["missing"]),
+        "and other missing values were replaced by the feature's training mean."
+        if about["missing"]
+        else "",
     ]
 
 
@@ -45,50 +56,114 @@ def _splits(results: Results, settings: Config, entry: Config) -> list[str]:
         f"The samples were split at random {times} (seed {settings['seed']}), "
         f"{'with' if entry['stratify'] else 'without'} stratification by class, into {train} for training and {test} "
         "for testing.",
-        "Samples of one subject stayed on one side of every split and fold." * ("group" in entry),
+        "Samples of one subject stayed on one side of every split and fold." if "group" in entry else "",
         "Features were ranked by the one-way F statistic on the training set alone, and the top "
         f"k = {in_words(ks)} were kept."
         if ks
         else "",
-        f"The analysis was {'also ' * bool(ks)}run without screening." * ("all" in settings["k"]),
+        f"The analysis was {'also ' if ks else ''}run without screening." if "all" in settings["k"] else "",
     ]
 
 
 def _tuning(settings: Config) -> list[str]:
-    methods = [METHODS[name] for name in settings["methods"]]
-    brier, rescreened = (
-        [m.label for m in methods if wanted(m)] for wanted in (lambda m: m.loss == "brier", lambda m: m.rescreen)
+    methods, folds = (
+        [METHODS[name] for name in settings["methods"]],
+        f"stratified {settings['folds']}-fold cross-validation",
     )
-    screened = settings["k"] != ["all"]
-    return [
-        f"We fitted {in_words(method.description or method.label for method in methods)}.",
-        f"Each was tuned by stratified {settings['folds']}-fold cross-validation of the misclassification rate"
-        + (f" (the Brier score for {in_words(brier)})" if brier else "")
-        + (
-            ", taking the sparsest model within one standard error of the best,"
-            if settings["one_se"]
-            else ", with ties going to the sparser model,"
+    paths = [method for method in methods if not method.tunes_itself]
+    sentences = [f"We fitted {in_words(method.description or method.label for method in methods)}."]
+    if len(paths) < len(methods):
+        sentences.append(
+            f"The signature's penalty was chosen by {folds} of the log loss, and its probabilities were "
+            "calibrated by one temperature that was fitted to the held-out folds."
         )
-        + " and was then refitted to the training set.",
-        "Screening was repeated inside each fold."
-        if screened and settings["screen_in_folds"]
-        else f"For {in_words(rescreened)}, screening was repeated inside each fold."
-        if screened and rescreened
-        else "",
-        f"Models were limited to {max(settings['max_genes'])} genes." if settings["max_genes"] else "",
+    if paths:
+        brier = [method.label for method in paths if method.loss == "brier"]
+        loss = "the misclassification rate" + (f" (the Brier score for {in_words(brier)})" if brier else "")
+        rule = (
+            "taking the sparsest model within one standard error of the best"
+            if settings["one_se"]
+            else "with ties going to the sparser model"
+        )
+        each = "Each" if len(paths) == len(methods) else "Each other method"
+        sentences.append(f"{each} was tuned by {folds} of {loss}, {rule}, and was then refitted to the training set.")
+    rescreened = [method.label for method in methods if method.rescreen or settings["screen_in_folds"]]
+    if rescreened and settings["k"] != ["all"]:
+        which = "Screening" if len(rescreened) == len(methods) else f"For {in_words(rescreened)}, screening"
+        sentences.append(f"{which} was repeated inside each fold.")
+    if settings["max_genes"]:
+        panel = (
+            ", the signature by backward elimination"
+            if len(paths) < len(methods) and max(settings["max_genes"]) <= 100
+            else ""
+        )
+        sentences.append(f"Models were limited to {max(settings['max_genes'])} genes{panel}.")
+    return sentences
+
+
+def _inference(results: Results, settings: Config, entry: Config) -> list[str]:
+    shares = (
+        "in the data"
+        if priors(settings, entry) == "data"
+        else in_words(
+            f"{row['prior']:.3g} for {row['class']}" for _, row in results.of_primary("diagnostic").iterrows()
+        )
+    )
+    sentences = [
+        "Intervals use the corrected resampled t statistic (Nadeau and Bengio, 2003), widened to hold "
+        "Jeffreys' binomial interval for the number of subjects tested."
     ]
+    if len(results.methods) > 1:
+        sentences.append(
+            f"{results.labels[results.primary]} was the primary method, and each other was compared with it "
+            "by the corrected paired test, with Holm's adjustment over those comparisons."
+        )
+    sentences.append(
+        "Sensitivity, specificity, AUC, predictive values and calibration come from the test predictions, "
+        f"with the classes' prior shares {'as' if shares == 'in the data' else 'set to'} {shares}."
+    )
+    if settings["permutations"]:
+        sentences.append(
+            "For a permutation test, the whole procedure was repeated on the first "
+            f"{settings['permutation_splits']} of the splits for each of {settings['permutations']} "
+            "permutations of the labels."
+        )
+    return sentences
 
 
-def _inference(results: Results, settings: Config) -> list[str]:
+def _evidence(results: Results, settings: Config, entry: Config) -> list[str]:
+    adjusted = list(filter(None, [entry.get("batch"), *entry.get("covariates", ())]))
+    test = "Every gene was tested for each pair of classes by a moderated t statistic (Smyth, 2004)"
+    test += " with a mean-variance trend" if results.about["transform"]["name"] == "logcpm" else ""
     return [
-        "Intervals and paired comparisons use the corrected resampled t statistic (Nadeau and Bengio, 2003), with "
-        "Holm's adjustment over the pairs of methods at each k. Each error's interval is widened to hold Jeffreys' "
-        "binomial interval for the number of subjects tested.",
-        f"For a permutation test, the whole procedure was repeated on the first {settings['permutation_splits']} of "
-        f"the splits for each of {settings['permutations']} permutations of the labels."
-        if settings["permutations"]
+        f"The reported model comes from the same procedure on all samples, with k = {results.k}.",
+        test + (f", adjusting for {in_words(adjusted)}." if adjusted else "."),
+        "A subject's repeats within a class were averaged, and classes that share most subjects were "
+        "compared within subjects."
+        if "group" in entry
         else "",
-        f"Gene lists come from the same procedure on all samples with k = {results.k}, and a gene is called stable if "
-        f"it was selected in at least {STABLE:.0%} of the splits.",
-        f"The analysis used charshrink {charshrink.__version__}.",
+        f"A gene of the model is called supported at q ≤ {settings['fdr']:g}, by Benjamini and Hochberg's "
+        "adjustment over all genes and pairs.",
+        "To check for confounding, each annotation and measure of sample quality was tested against the "
+        "classes by permutation, with Holm's adjustment, and tried as a classifier of its own.",
     ]
+
+
+def _external(entry: Config) -> list[str]:
+    sentences = []
+    if cohorts := [cohort["name"] for cohort in entry.get("validate", ())]:
+        sentences.append(
+            f"For external validation on {in_words(cohorts)}, the model was trained again on the features "
+            "shared with each cohort, matched by ID or else by symbol, and locked."
+        )
+    if "batch" in entry:
+        sentences.append(
+            f"Each value of {entry['batch']} was held out in turn, and classified by a model trained on the rest."
+        )
+    if sentences:
+        sentences.append(
+            "Held-out samples were aligned to the training data without their labels, where a shift called "
+            "for it: sample by sample by quantiles, or as a cohort with its mix of classes estimated. Their "
+            "intervals are Jeffreys'."
+        )
+    return sentences

@@ -7,7 +7,8 @@ from typing import Any
 from pandas import DataFrame
 
 from charshrink.files import PathLike
-from charshrink.report.page import captions_of, embedded_figures, write_page
+from charshrink.outputs import outputs_of
+from charshrink.report.page import embedded_figures, write_page
 from charshrink.study.methods import LABELS
 from charshrink.study.protocol import PER_CLASS, TEST, VALIDATION
 
@@ -23,5 +24,7 @@ def write_simulation_report(
         methods=list(summary["method"].unique()),
         labels=LABELS,
         sizes=(PER_CLASS, VALIDATION, TEST),
-        figures=embedded_figures(Path(path).parent / "figures", captions or captions_of(settings, "simulation")),
+        figures=embedded_figures(
+            Path(path).parent / "figures", captions or {o.name: o.caption for o in outputs_of(settings, "simulation")}
+        ),
     )

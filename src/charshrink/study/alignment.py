@@ -16,12 +16,16 @@ from charshrink.model import Model, Reference
 SHIFT = 0.3  # in standard deviations of the training data: below this, aligning does more harm than good
 FEWEST_SAMPLES, FEWEST_GENES = 10, 50  # to align as a cohort, and sample by sample
 ONE_SIDED = 0.85
+SCATTER = 1.5  # the scores' variance in a mixed cohort, as a multiple of that between its classes
+MOST_STRETCH = 2.0
+DOUBT = 0.1  # the share of a cohort that is added, in equal parts, to its estimated classes
 
 
 class Aligned(NamedTuple):
-    """V after the alignment `how`, the `reason` for choosing it, and what may be wrong with it."""
+    """V and the model's scores after the alignment `how`, the `reason` for it, and what may be wrong with it."""
 
     values: Floats
+    scores: Floats
     how: str
     reason: str
     cautions: list[str]
@@ -39,18 +43,22 @@ def align(model: Model, V: Floats, asked: str = "auto") -> Aligned:
     if how == "sample" and genes < FEWEST_GENES:
         cautions.append(f"Aligning each sample by only {genes} genes removes signal along with any shift.")
     if how != "cohort":
-        return Aligned(by_sample(reference, V) if how == "sample" else V, how, reason, cautions)
-    values, mix = as_cohort(model, V)
+        values = by_sample(reference, V) if how == "sample" else V
+        return Aligned(values, model.scores(values[:, : len(model.genes)]), how, reason, cautions)
+    values, scores, mix, stretch = as_cohort(model, by_sample(reference, V) if genes >= FEWEST_GENES else V)
     reason += "; its mix of classes seems to be " + ", ".join(f"{s:.0%} {name}" for name, s in zip(model.classes, mix))
     if len(V) < 2 * FEWEST_SAMPLES:
         cautions.append(f"With {len(V)} samples, the cohort is too small for its alignment to be more than rough.")
-    if mix.max() > ONE_SIDED:
-        cautions.append("The cohort seems too one-sided to align well: its classes and its shift cannot be told apart.")
+    if mix.max() > ONE_SIDED or stretch >= MOST_STRETCH:
+        cautions.append(
+            "The cohort may be too one-sided to align: its samples do not spread along the signature as a "
+            "mix of the classes would. If they are nearly all of one class, many of the predictions are wrong."
+        )
     if model.reference is None:
         cautions.append(
             "A version 1 model cannot allow for the cohort's mix of classes, so it assumes the training mix."
         )
-    return Aligned(values, how, reason, cautions)
+    return Aligned(values, scores, how, reason, cautions)
 
 
 def _choose(reference: Reference, V: Floats, genes: int) -> tuple[str, str]:
@@ -93,24 +101,27 @@ def by_sample(reference: Reference, V: Floats) -> Floats:
     return aligned
 
 
-def as_cohort(model: Model, V: Floats) -> tuple[Floats, Floats]:
-    """Give each gene the mean and spread that it would have in training with this cohort's mix of classes; and that
-    mix.
+def as_cohort(model: Model, V: Floats) -> tuple[Floats, Floats, Floats, float]:
+    """Give each gene the mean and spread that it would have in training with this cohort's mix of classes.
 
-    The mix is found by turns: align under it, classify, and take the mean probabilities, plus one sample for each
-    class.
+    The mix is found by turns: align under it, classify, and take the mean probabilities. Genes agree less on another
+    platform, which draws the scores together until all fall into one class, so the scores are stretched to the scatter
+    that the mix implies. Returns the values, the scores, the mix and that stretch.
     """
-    reference, used = model.profile(), len(model.genes)
+    reference, used, J = model.profile(), len(model.genes), len(model.classes)
     Z = V - np.nan_to_num(levels(V), neginf=0.0)
     deviations = np.sqrt(np.maximum(levels(Z**2), 0))
     Z /= np.where(deviations > 1e-9, deviations, np.inf)
-    mix = reference.shares
+    contrasts, mix, added = (model.coef - model.coef.mean(axis=0)).T, np.full(J, 1 / J), 1 + DOUBT * len(V) / J
     for _ in range(100):
         centre, spread = reference.mixture(mix)
-        scores = model.scores(centre[:used] + spread[:used] * np.nan_to_num(Z[:, :used])) + np.log(
-            mix / reference.priors
-        )
-        before, mix = mix, (softmax(scores, axis=1).sum(axis=0) + 1) / (len(V) + len(mix))
+        offsets = (spread[:used] * np.nan_to_num(Z[:, :used])) @ contrasts
+        between = mix @ (((reference.means - centre)[:, :used] @ contrasts) ** 2).sum(axis=1)
+        scatter = (offsets**2).sum(axis=1).mean()
+        stretch = min(np.sqrt(SCATTER * between / scatter), MOST_STRETCH) if between > 1e-12 * scatter > 0 else 1.0
+        scores = model.scores(centre[None, :used]) + stretch * offsets
+        expected = softmax(scores + np.log(mix / reference.priors), axis=1).sum(axis=0) + added
+        before, mix = mix, expected / expected.sum()
         if np.abs(mix - before).max() < 1e-4:
             break
-    return centre + spread * Z, mix
+    return centre + spread * Z, scores, mix, float(stretch)

@@ -5,10 +5,11 @@ import numpy as np
 from charshrink.data.dataset import Dataset
 from charshrink.estimators.rule import log_posterior
 from charshrink.records import FitScores, PermutationRecord, SplitRecord
+from charshrink.study.choice import choice_record
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
-from charshrink.study.scoring import choice_record, log_odds, prediction_scores
+from charshrink.study.scores import log_odds, prediction_scores
 from charshrink.study.screening import adapted
 from charshrink.study.splits import draw_split, permuted_labels
 

@@ -7,11 +7,11 @@ from charshrink.data.dataset import Dataset
 from charshrink.estimators.axes import axes_of
 from charshrink.model import Model
 from charshrink.records import ChosenSetting, CurvePoint, FinalRecord
+from charshrink.study.choice import choice_record
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.reference import reference_of
-from charshrink.study.scoring import choice_record
 from charshrink.study.screening import adapted
 from charshrink.study.splits import draw_split
 

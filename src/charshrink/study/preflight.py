@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from charshrink.data.dataset import Dataset
+from charshrink.data.prepare.counts import rarely_seen
 from charshrink.data.prepare.labels import MIN_CLASS
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.solvers.anova import f_statistics
 from charshrink.study.protocol import ALL, DATASET_KEYS, Protocol
-from charshrink.study.screening import adapted, rarely_seen, screen
+from charshrink.study.screening import adapted, screen
 from charshrink.study.splits import draw_split
 
 

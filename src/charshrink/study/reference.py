@@ -1,10 +1,11 @@
-"""What a saved model remembers of its training data, and how far from that a new sample is."""
+"""What a saved model remembers of its training data."""
 
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model import Reference
+from charshrink.study.familiarity import distances
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import learn_features, screen
 
@@ -35,12 +36,3 @@ def reference_of(dataset: Dataset, genes: Ints, protocol: Protocol) -> Reference
 
 def _rounded(values: Floats) -> Floats:
     return np.array([float(f"{value:.7g}") for value in values.ravel().tolist()]).reshape(values.shape)
-
-
-def distances(reference: Reference, X: Floats) -> Floats:
-    """Each sample's root mean square distance from the nearest class, over the first genes, standardised."""
-    used = X.shape[1]
-    variances = reference.within[:used] + 0.25 * np.median(reference.within) + 1e-24
-    seen = np.maximum((~np.isnan(X)).sum(axis=1), 1)
-    squares = [np.nansum((X - mean[:used]) ** 2 / variances, axis=1) / seen for mean in reference.means]
-    return np.sqrt(np.min(squares, axis=0))

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from charshrink.arrays import Bools, Floats, Ints
+from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
+from charshrink.data.prepare.counts import rarely_seen
 from charshrink.errors import InputError
 from charshrink.solvers.anova import f_statistics
 from charshrink.study.protocol import ALL, Protocol, priors_of
-
-SEEN_SHARE = 0.1
 
 
 class Features(NamedTuple):
@@ -35,13 +34,6 @@ def adapted(protocol: Protocol, dataset: Dataset) -> Protocol:
     return protocol._replace(
         seen=counts["seen"] if counts else None, priors=priors_of(protocol.priors, dataset.classes)
     )
-
-
-def rarely_seen(X: Floats, rows: Ints, seen: float | None) -> Bools:
-    """The genes with enough reads in under a tenth of these samples. Such genes measure depth more than expression."""
-    if seen is None:
-        return np.zeros(X.shape[1], bool)
-    return (seen <= X)[rows].sum(axis=0) < max(2, SEEN_SHARE * len(rows))
 
 
 def screen(X: Floats, y: Ints, train: Ints, k: int | str, max_missing: float, seen: float | None = None) -> Ints:

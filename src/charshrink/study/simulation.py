@@ -11,9 +11,10 @@ from charshrink.solvers.admm import algorithm_1
 from charshrink.solvers.moments import class_moments
 from charshrink.solvers.reduced.factors import full_precision
 from charshrink.solvers.status import Status
+from charshrink.study.choice import choice_record
 from charshrink.study.methods import METHODS
 from charshrink.study.protocol import ALGORITHM_1_TOL, PER_CLASS, SIMULATED, TEST, VALIDATION
-from charshrink.study.scoring import choice_record, prediction_scores
+from charshrink.study.scores import prediction_scores
 
 
 def replicate(model: int, classes: int, number: int, seed: int) -> list[SimulatedFit]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 DEMO = "demo"
+DEMOS = (DEMO, "demo_validation")  # the sources that are generated
 
 
 @dataclass(frozen=True)

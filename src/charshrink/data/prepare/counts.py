@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from charshrink.arrays import Floats
+from charshrink.arrays import Bools, Floats, Ints
 from charshrink.records import CountScale
 
 PRIOR_READS = 2.0  # at the cohort's typical depth, as in edgeR
 SEEN_READS = 10.0  # a gene with fewer, at that depth, is mostly sampling noise
+SEEN_SHARE = 0.1
 MOST_REFERENCE_GENES = 5000
 FEWEST_REFERENCE_GENES = 20
 
@@ -45,6 +46,13 @@ def _median_ratios(counts: Floats, shares: Floats) -> Floats:
         if (known := ~np.isnan(row)).any():
             sizes[i] = np.median(row[known] / shares[known]) or row[known].sum() / shares[known].sum()
     return sizes
+
+
+def rarely_seen(X: Floats, rows: Ints, seen: float | None) -> Bools:
+    """The genes with enough reads in under a tenth of these samples. Such genes measure depth more than expression."""
+    if seen is None:
+        return np.zeros(X.shape[1], bool)
+    return (seen <= X)[rows].sum(axis=0) < max(2, SEEN_SHARE * len(rows))
 
 
 def log_counts(counts: Floats, sizes: Floats, prior: float) -> None:

@@ -74,7 +74,7 @@ def check_spellings(path: PathLike, labels: Sequence[str]) -> None:
     """Refuse labels that differ only in case or spacing: they may be a slip, or the genotypes Aa and aa."""
     spellings = defaultdict(list)
     for label in dict.fromkeys(labels):
-        spellings[_folded(label)].append(label)
+        spellings[folded(label)].append(label)
     for alike in spellings.values():
         if len(alike) > 1:
             cure = (
@@ -83,13 +83,13 @@ def check_spellings(path: PathLike, labels: Sequence[str]) -> None:
             raise InputError(path, f"the labels {listed(alike)} differ only in case, spacing or punctuation", cure)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """A label without its case, spacing, final full stop and word-processor punctuation."""
     plain = unicodedata.normalize("NFKC", text).translate(str.maketrans("‘’–—−", "''---"))
     return "".join(plain.split()).casefold().rstrip(".")
 
 
-def _class_of_label(path: PathLike, classes: Classes, present: Sequence[str]) -> dict[str, str]:
+def class_of_label(path: PathLike, classes: Classes, present: Sequence[str]) -> dict[str, str]:
     members = classes if isinstance(classes, Mapping) else {name: name for name in classes}
     mapping: dict[str, str] = {}
     for name, labels in members.items():
@@ -112,7 +112,7 @@ def assign_classes(path: PathLike, dataset: Dataset, label: str | None, classes:
     known = list(known_labels(texts))
     if not classes:
         check_spellings(path, known)
-    mapping = _class_of_label(path, classes or known, present)
+    mapping = class_of_label(path, classes or known, present)
     dataset.classes = list(dict.fromkeys(mapping.values()))
     if not 2 <= len(dataset.classes) <= MAX_CLASSES:
         cause = f"{name!r} gives {len(dataset.classes):,} class(es), and the limits are 2 to {MAX_CLASSES}"
@@ -139,6 +139,6 @@ def assign_groups(path: PathLike, dataset: Dataset, group: str | None) -> None:
     if group:
         name, first = annotation_named(path, dataset, group, "group"), dict[str | int, int]()
         texts = dataset.annotations[name]
-        dataset.groups = np.array([first.setdefault(_folded(text) or i, len(first)) for i, text in enumerate(texts)])
+        dataset.groups = np.array([first.setdefault(folded(text) or i, len(first)) for i, text in enumerate(texts)])
         alone = f" {texts.count('')} sample(s) have none and count as their own subject." if "" in texts else ""
         dataset.notes.append(f"Samples with the same {name!r} stay together: {len(first):,} subjects.{alone}")

@@ -63,14 +63,22 @@ def choose_transform(
 
 
 def transform(
-    path: PathLike, dataset: Dataset, asked: str = "auto", floor: float | None = None, force: bool = False
+    path: PathLike,
+    dataset: Dataset,
+    asked: str = "auto",
+    floor: float | None = None,
+    force: bool = False,
+    counts: CountScale | None = None,
 ) -> None:
-    """Choose and apply the transform, and record which and why."""
+    """Choose and apply the transform, and record which and why.
+
+    Counts go on the scale `counts`, or else on their own.
+    """
     record = choose_transform(path, dataset, asked, floor, force)
     not_positive, dataset.depths = int(np.count_nonzero(dataset.values <= 0)), []
     if record["name"] == "logcpm":
         _check_counts(path, dataset)
-        record["counts"] = learn_scale(dataset.values, dataset.features)
+        record["counts"] = counts or learn_scale(dataset.values, dataset.features)
     if record["name"] == "logcpm" or looks_like_counts(dataset.values):
         dataset.depths = np.nansum(dataset.values, axis=1).tolist()
     record["raised"] = apply_transform(path, dataset, record["name"], record["floor"], record.get("counts"))

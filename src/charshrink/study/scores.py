@@ -1,14 +1,9 @@
-"""How good a rule's predictions are, and what tuning chose."""
-
-from typing import cast
+"""How good a rule's predictions are."""
 
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
-from charshrink.estimators.rule import Choice
-from charshrink.estimators.signature_search import SignatureSearch
-from charshrink.estimators.tuning import Tuning
-from charshrink.records import ChosenSetting, Scores, Tuned
+from charshrink.records import Scores
 
 
 def auc(scores: Floats, positive: Bools) -> float:
@@ -33,16 +28,4 @@ def prediction_scores(log_probabilities: Floats, y: Ints) -> Scores:
         "error": float(wrong.mean()),
         "balanced_error": float(np.mean([wrong[y == j].mean() for j in present])),
         "auc": float(np.mean(areas)),
-    }
-
-
-def choice_record(choice: Choice, tuning: Tuning | SignatureSearch) -> Tuned:
-    return {
-        "model_size": choice.rule.size,
-        "genes": int(choice.rule.support.sum()),
-        **cast(ChosenSetting, choice.setting),
-        "converged": not tuning.unconverged,
-        "fits": tuning.fits,
-        "unconverged_fits": tuning.unconverged,
-        "grid_end": choice.edge,
     }

@@ -1,0 +1,91 @@
+"""Smyth's (2004) moderated t for contrasts in a linear model that is fitted to every gene."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.optimize import brentq
+from scipy.special import digamma, polygamma, stdtr
+
+from charshrink.arrays import Floats, Ints
+
+
+class Fit(NamedTuple):
+    """`estimates` and their `unscaled` variances (contrasts×genes) are NaN where the design cannot give them.
+
+    `variances` are the genes' residual ones, on `df` degrees of freedom.
+    """
+
+    estimates: Floats
+    unscaled: Floats
+    variances: Floats
+    df: Floats
+
+
+def fit_genes(design: Floats, contrasts: Floats, Y: Floats) -> Fit:
+    """Least squares for each column of Y on its observed rows. The `design` (rows×q) may have dependent columns."""
+    estimates, unscaled = np.full((2, len(contrasts), Y.shape[1]), np.nan)
+    variances, df = np.zeros((2, Y.shape[1]))
+    for genes in _by_pattern(Y):
+        rows = np.flatnonzero(~np.isnan(Y[:, genes[0]]))
+        if not len(rows):
+            continue
+        left, singular, right = np.linalg.svd(design[rows], full_matrices=False)
+        rank = np.count_nonzero(singular > 1e-9 * singular[0])
+        along, values = contrasts @ right[:rank].T, Y[np.ix_(rows, genes)]
+        estimable = np.abs(along @ right[:rank] - contrasts).max(axis=1) < 1e-7
+        weights, fitted = along[estimable] / singular[:rank], left[:, :rank].T @ values
+        estimates[np.ix_(estimable, genes)] = weights @ fitted
+        unscaled[np.ix_(estimable, genes)] = (weights**2).sum(axis=1)[:, None]
+        values -= left[:, :rank] @ fitted
+        df[genes] = len(rows) - rank
+        variances[genes] = np.einsum("ij,ij->j", values, values) / max(len(rows) - rank, 1)
+    return Fit(estimates, unscaled, variances, df)
+
+
+def _by_pattern(Y: Floats) -> list[Ints]:
+    """The columns, in sets that miss the same rows and are small enough to copy."""
+    sets: dict[tuple[int, bytes], list[int]] = {}
+    for gene, pattern in enumerate(np.packbits(np.isnan(Y), axis=0).T):
+        sets.setdefault((gene // 50_000, pattern.tobytes()), []).append(gene)
+    return [np.array(genes) for genes in sets.values()]
+
+
+def variance_prior(variances: Floats, df: Floats, levels: Floats | None = None) -> tuple[float, Floats]:
+    """The prior's degrees of freedom, and its variance for each gene, from the moments of the log variances.
+
+    With the genes' mean `levels`, the prior follows their trend, as it must for counts.
+    """
+    known = df > 0
+    if known.sum() < 2 or not variances[known].any():
+        return 0.0, np.zeros(len(df))
+    floored, half = np.maximum(variances[known], 1e-5 * (np.median(variances[known]) or 1)), df[known] / 2
+    logs, basis = np.log(floored) - digamma(half) + np.log(half), np.ones((len(df), 1))
+    if levels is not None and len(np.unique(levels[known])) >= 30:
+        knots = np.quantile(np.unique(levels[known]), [0, 0, 0, 0, 1 / 3, 2 / 3, 1, 1, 1, 1])
+        basis = BSpline.design_matrix(np.clip(levels, knots[0], knots[-1]), knots, 3).toarray()
+    trend = basis @ np.linalg.lstsq(basis[known], logs)[0]
+    excess = ((logs - trend[known]) ** 2).sum() / (len(logs) - basis.shape[1]) - polygamma(1, half).mean()
+    if excess <= 1e-6:
+        return np.inf, np.exp(trend)
+    prior = brentq(lambda x: polygamma(1, x) - excess, 1e-6, 1e7, xtol=1e-12)
+    return 2 * prior, np.exp(trend + digamma(prior) - np.log(prior))
+
+
+def moderated_t(fit: Fit, levels: Floats | None = None) -> tuple[Floats, Floats]:
+    """t and its two-sided p-value, for each contrast and gene."""
+    prior_df, prior = variance_prior(fit.variances, fit.df, levels)
+    total = fit.df + min(prior_df, 1e12)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        posterior = (fit.df * fit.variances + min(prior_df, 1e12) * prior) / total
+        t = fit.estimates / np.sqrt(fit.unscaled * posterior)
+        return t, 2 * stdtr(np.minimum(total, fit.df.sum()), -np.abs(t))
+
+
+def benjamini_hochberg(p: Floats) -> Floats:
+    """q-values over all the entries that are not NaN."""
+    q, tested = np.full(p.shape, np.nan), ~np.isnan(p)
+    order, adjusted = np.argsort(-p[tested]), np.empty(tested.sum())
+    adjusted[order] = np.minimum.accumulate(p[tested][order] * len(order) / np.arange(len(order), 0, -1))
+    q[tested] = adjusted
+    return q

@@ -1,0 +1,136 @@
+"""Running the workflow behind a progress bar, with its full log in a file.
+
+Snakemake's logger plugins count jobs. A small study is a few long ones, so the splits inside them are counted here.
+"""
+
+import re
+import subprocess
+import sys
+import textwrap
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from charshrink.cli.run import environment, snakemake_command
+from charshrink.errors import printable
+from charshrink.jobs import WATCHED
+
+LOG = "results/logs/workflow.log"
+WEIGHTS = {"all": 0, "splits": 4, "permutations": 4, "compile": 2, "tables": 2, "figures": 4}  # any other job counts 1
+STEPS = {
+    "prepare": "Reading",
+    "compile": "Compiling",
+    "splits": "Testing on splits",
+    "tables": "Testing genes",
+    "figures": "Drawing",
+}
+PLAIN_LINES = 5
+
+
+class Tally:
+    """How far a run has come, from the lines of its log."""
+
+    def __init__(self) -> None:
+        self.planned: Counter[str] = Counter()
+        self.finished: Counter[str] = Counter()
+        self.batches: dict[str, float] = {}
+        self.step, self._in_table, self._start = "Starting", False, time.monotonic()
+
+    def read(self, line: str) -> None:
+        if line.startswith("Job stats:"):
+            self._in_table = not self.planned
+        elif self._in_table and (row := re.fullmatch(r"(\w+) +(\d+)\s*", line)):
+            self._in_table = row[1] != "total"
+            self.planned[row[1]] = int(row[2]) if self._in_table else 0
+        elif done := re.match(r"Finished jobid: \d+ \(Rule: (\w+)\)", line):
+            self.finished[done[1]] += 1
+        elif part := re.match(r"(.*, splits \d+-\d+): (\d+) of (\d+) done", line):
+            self.batches[part[1]] = int(part[2]) / int(part[3])
+        elif started := re.match(r"(?:local)?rule (\w+):", line):
+            self.step = STEPS.get(started[1], self.step)
+
+    @property
+    def share(self) -> float:
+        done = {**self.finished, "splits": max(sum(self.batches.values()), self.finished["splits"])}
+        made, total = (sum(WEIGHTS.get(rule, 1) * n for rule, n in jobs.items()) for jobs in (done, self.planned))
+        return min(made / total, 1.0) if total else 0.0
+
+    @property
+    def time_left(self) -> str:
+        if not 0.03 < self.share < 1:
+            return ""
+        seconds = (time.monotonic() - self._start) * (1 / self.share - 1)
+        return (
+            f"about {seconds / 60:.0f} min left" if seconds > 90 else f"about {max(1, round(seconds / 5)) * 5} s left"
+        )
+
+
+@contextmanager
+def _display(tally: Tally) -> Iterator[Callable[[], None]]:
+    """Yields what to call after each line: it moves the bar or, off a terminal, now and then prints a line."""
+    console, shown = Console(stderr=True), 0
+
+    def plain() -> None:
+        nonlocal shown
+        if shown < int(tally.share * PLAIN_LINES) < PLAIN_LINES:
+            shown = int(tally.share * PLAIN_LINES)
+            print(f"{tally.share:.0%} done, {tally.time_left}", file=sys.stderr, flush=True)
+
+    if not sys.stderr.isatty() or console.is_dumb_terminal:
+        yield plain
+        return
+    columns = TextColumn("{task.description:<18}"), BarColumn(), TaskProgressColumn(), TextColumn("{task.fields[left]}")
+    with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task(tally.step, total=1, left="")
+        yield lambda: bar.update(task, description=tally.step, completed=tally.share, left=tally.time_left)
+
+
+def run_watched(command: str, arguments: list[str], folder: Path) -> int:
+    """Run the workflow in `folder`, and end with the answer and the report's path, or with the cause of a failure."""
+    tally, log = Tally(), folder / LOG
+    log.parent.mkdir(parents=True, exist_ok=True)
+    sys.stdout.flush()
+    with (
+        log.open("w", encoding="utf-8", buffering=1) as kept,
+        subprocess.Popen(
+            snakemake_command(arguments),
+            cwd=folder,
+            env=environment() | {WATCHED: command},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+        _display(tally) as show,
+    ):
+        try:
+            for line in process.stdout or ():
+                kept.write(line)
+                tally.read(line)
+                show()
+        except KeyboardInterrupt:  # Snakemake has had the signal too, and needs time to unlock the folder
+            kept.write(process.communicate()[0])
+            raise
+    if process.returncode:
+        print(f"The run failed. Its full log is {log}.", *causes(log.read_text("utf-8")), sep="\n", file=sys.stderr)
+        return 1
+    for paragraph in (folder / "results/answer.txt").read_text("utf-8").splitlines():
+        print("\n" + (textwrap.fill(paragraph, min(100, Console().width)) if sys.stdout.isatty() else paragraph))
+    print(f"\nThe report is {(folder / 'results/report.html').absolute()}")
+    return 0
+
+
+def causes(log: str) -> list[str]:
+    """The failed jobs' own messages or, if there are none, Snakemake's last words."""
+    if "LockException" in log:
+        return [
+            "Error: another run is using this folder, or one was killed. If none is running: charshrink run --unlock"
+        ]
+    own = list(dict.fromkeys(re.findall(r"^Error: \S.*", log, re.MULTILINE)))
+    last = log[start.start() :] if (start := re.search(r"^\w*(Error|Exception)\b", log, re.MULTILINE)) else log[-600:]
+    return [printable(line) for line in own or list(filter(str.strip, last.splitlines()))[:6]]

@@ -1,0 +1,66 @@
+"""From a validation cohort's file to a data set.
+
+Its labels decide nothing: no sample or feature is dropped for them.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from charshrink.data.dataset import Dataset
+from charshrink.data.matching import shared_features
+from charshrink.data.options import find
+from charshrink.data.prepare.labels import annotation_named, assign_groups, class_of_label, folded
+from charshrink.data.prepare.steps import read_measurements
+from charshrink.data.prepare.transform import transform
+from charshrink.errors import InputError, listed
+from charshrink.files import PathLike, sha256
+
+
+def prepare_cohort(path: PathLike, entry: Mapping[str, Any], training: Dataset) -> Dataset:
+    """The cohort has the training data's classes, and the label −1 for a sample that is of none of them."""
+    cohort = read_measurements(path, entry)
+    match_classes(
+        path,
+        cohort,
+        entry.get("label") or find(training.label, cohort.annotations),
+        training.classes,
+        entry.get("classes"),
+    )
+    assign_groups(path, cohort, entry.get("group"))
+    asked, counts = entry.get("transform", "auto"), training.transform.get("counts")
+    if counts and len(counts["reference"].keys() & set(cohort.features)) < len(counts["reference"]) / 2:
+        counts = None
+    transform(path, cohort, asked, entry.get("floor"), entry.get("force_transform", False), counts)
+    if len(shared_features(training, cohort)[0]) < min(2, len(training.features)):
+        cause = (
+            f"its features, such as {listed(cohort.features[:3])}, are not those of the training data, such as "
+            f"{listed(training.features[:3])}"
+        )
+        raise InputError(
+            path, cause, "Give one or both data sets an `annotation`, so that they can be matched by gene symbol"
+        )
+    cohort.checksum = sha256(path)
+    return cohort
+
+
+def match_classes(path: PathLike, cohort: Dataset, label: str | None, classes: list[str], given: Any = None) -> None:
+    """Code the cohort's labels as a model's `classes`, by the config's `given` mapping or else by their spelling."""
+    cohort.label = annotation_named(path, cohort, label)
+    texts, by_spelling = cohort.annotations[cohort.label], {folded(name): name for name in classes}
+    present = list(dict.fromkeys(filter(None, texts)))
+    named = class_of_label(path, given, present) if given else {text: text for text in present}
+    meaning = {text: name if name in classes else by_spelling.get(folded(name)) for text, name in named.items()}
+    cure = f"Say which of its labels each class has, as in `classes: {{{classes[0]}: its label, ...}}`"
+    if given and (unknown := [named[text] for text, name in meaning.items() if name is None]):
+        raise InputError(path, f"the training data have no class {listed(unknown)}, but {listed(classes, 30)}", cure)
+    cohort.classes = list(classes)
+    cohort.labels = np.array([classes.index(name) if (name := meaning.get(text)) else -1 for text in texts])
+    if cohort.labels.max() < 0:
+        raise InputError(path, f"none of its labels, {listed(present)}, is one of the classes {listed(classes)}", cure)
+    if others := Counter(text or "no label" for text, code in zip(texts, cohort.labels) if code < 0):
+        cohort.notes.append(
+            f"{others.total():,} sample(s) are of no training class, and are not scored: {listed(others)}."
+        )

@@ -1,0 +1,130 @@
+"""The harder tests: a model that is locked, and then used on another cohort or on a batch that it has not seen."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import softmax
+
+from charshrink.arrays import Floats, Ints
+from charshrink.data.dataset import Dataset
+from charshrink.data.likeness import shared_samples
+from charshrink.data.matching import match_features, shared_features
+from charshrink.data.options import find
+from charshrink.data.prepare.labels import MIN_CLASS
+from charshrink.errors import InputError, listed
+from charshrink.model import Model
+from charshrink.records import CohortRecord, Outcome
+from charshrink.study.alignment import align
+from charshrink.study.final import fit_all_samples
+from charshrink.study.protocol import Protocol, priors_of
+from charshrink.study.scores import log_odds
+
+IMPOSSIBLE = -1e6  # the score of a class that the model has never seen
+
+
+def validate_cohort(
+    training: Dataset, cohort: Dataset, name: str, method: str, k: int | str, protocol: Protocol, asked: str = "auto"
+) -> tuple[Model, CohortRecord]:
+    """Train on the features that both have, and classify the cohort. Its labels are never read."""
+    columns, matches = shared_features(training, cohort)
+    shared = replace(training)
+    shared.keep_features(columns)
+    model = fit_all_samples(shared, method, k, protocol)[0]
+    place = {feature: i for i, feature in enumerate(shared.features)}
+    values = matches.values(cohort)
+    record = _classified(
+        name, model, values[:, [place[gene] for gene in model.profile().genes]], asked, training.classes
+    )
+    record["features"], record["by_symbol"] = len(training.features), int(matches.by_symbol.sum())
+    repeats = {row: training.samples[twin] for row, twin in shared_samples(shared.values, values)}
+    known = set(training.samples)
+    same_ids = {row: sample for row, sample in enumerate(cohort.samples) if sample in known}
+    accessions = {row: sample for row, sample in same_ids.items() if sample.startswith(("GSM", "SRR", "ERR", "TCGA"))}
+    record["repeats"] = sorted((repeats | accessions).items())
+    if alike := [sample for row, sample in same_ids.items() if row not in repeats | accessions]:
+        record["cautions"].append(
+            f"{len(alike):,} sample(s) have the ID of a training sample, though other values: "
+            f"{listed(alike, 3)}. If they are from the same people, the cohort is not independent."
+        )
+    return model, record
+
+
+def _classified(name: str, model: Model, V: Floats, asked: str, classes: list[str]) -> CohortRecord:
+    def outcome(scores: Floats) -> Outcome:
+        wide = np.tile(scores.min(axis=1, keepdims=True) + IMPOSSIBLE, len(classes))
+        wide[:, [classes.index(known) for known in model.classes]] = scores
+        return {"probabilities": softmax(wide, axis=1).tolist(), "log_odds": log_odds(wide).tolist()}
+
+    aligned = align(model, V, asked)
+    return {
+        "name": name,
+        "method": model.method,
+        "chosen": aligned.how,
+        "reason": aligned.reason,
+        "cautions": aligned.cautions,
+        "outcomes": {aligned.how: outcome(aligned.scores), "none": outcome(align(model, V, "none").scores)},
+        "genes": len(model.genes),
+        "converged": model.training["converged"],
+        "features": model.training["features"],
+        "shared": model.training["features"],
+        "by_symbol": 0,
+    }
+
+
+def hold_out_batches(dataset: Dataset, batch: str, method: str, k: int | str, protocol: Protocol) -> list[CohortRecord]:
+    """Each batch as a cohort, after training on the other batches' other subjects."""
+    texts = np.array(dataset.annotations[find(batch, dataset.annotations) or batch], object)
+    return [
+        _hold_out(dataset, name, np.flatnonzero(texts == name), method, k, protocol)
+        for name in dict.fromkeys(texts)
+        if name
+    ]
+
+
+def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str, protocol: Protocol) -> CohortRecord:
+    y, others = dataset.labels, ~np.isin(dataset.groups, dataset.groups[rows])
+    learnt = [j for j in range(len(dataset.classes)) if len(set(dataset.groups[others & (y == j)])) >= MIN_CLASS]
+    if len(learnt) < 2:
+        return _untested(
+            name, method, rows, f"the other batches do not have two classes with {MIN_CLASS} other subjects"
+        )
+    train, priors = np.flatnonzero(others & np.isin(y, learnt)), priors_of(protocol.priors, dataset.classes)
+    part = replace(dataset, classes=[dataset.classes[j] for j in learnt], labels=np.searchsorted(learnt, y[train]))
+    part.keep_samples(train)
+    part.groups = np.unique(dataset.groups[train], return_inverse=True)[1]
+    own = protocol._replace(
+        priors=priors and [priors[j] for j in learnt], folds=min(protocol.folds, part.groups.max() + 1)
+    )
+    try:
+        model = fit_all_samples(part, method, k, own)[0]
+    except InputError as error:
+        return _untested(name, method, rows, error.cause)
+    held = Dataset(dataset.values[rows], [], dataset.features)
+    record = _classified(
+        name,
+        model,
+        match_features(model.profile().genes, model.profile().symbols, held).values(held),
+        "auto",
+        dataset.classes,
+    )
+    record["rows"] = rows.tolist()
+    if unseen := [dataset.classes[j] for j in np.unique(y[rows]) if j not in learnt]:
+        record["cautions"].append(f"The other batches cannot teach {listed(unseen)}, so those samples count as errors.")
+    return record
+
+
+def _untested(name: str, method: str, rows: Ints, reason: str) -> CohortRecord:
+    return {
+        "name": name,
+        "method": method,
+        "chosen": "none",
+        "reason": reason,
+        "cautions": [],
+        "outcomes": {},
+        "genes": 0,
+        "converged": True,
+        "features": 0,
+        "shared": 0,
+        "by_symbol": 0,
+        "rows": rows.tolist(),
+    }

@@ -1,0 +1,67 @@
+# Where each data set's files are, or will be.
+
+from functools import cache
+
+
+def is_made(path):
+    return any(other.is_producer(path) for other in workflow.rules)
+
+
+@cache
+def users_file(path):
+    """A user's file: under the module's prefix if it is or will be there, and otherwise where the path says."""
+    under = prefixed(path)
+    found = under if Path(under).is_file() or (is_made(under) and not is_made(path)) else path
+    if not (Path(found).is_file() or is_made(found)):
+        logger.error(f"Error: {configuration.absent_file(CONFIG_NAME, path)} No rule makes it either.")
+    return found if under == path else local(found)  # `local` keeps Snakemake from adding the prefix
+
+
+def local_file(source, platform=None):
+    """Where a source's file is, or will be."""
+    if source in sources.DEMOS:
+        return f"resources/synthetic_{source}.soft.gz"
+    if sources.is_remote(source):
+        return f"resources/{sources.cached_name(source, platform)}"
+    return users_file(source)
+
+
+def platform_file(entry):
+    """Where the gene symbols of a series that is given by its accession are kept; None for any other source."""
+    if "annotation" not in entry and (sources.accession(entry["source"]) or "").startswith("GSE"):
+        return local_file(entry["source"], entry.get("platform")) + ".platform"
+
+
+def entry_of(wildcards):
+    """The config entry of a job's validation cohort or, if it has none, of its data set."""
+    cohort = wildcards.get("cohort")
+    return COHORTS[wildcards.name][cohort] if cohort else DATASETS[wildcards.name]
+
+
+def dataset_files(wildcards):
+    entry = entry_of(wildcards)
+    files = {
+        key: local_file(entry[key], entry.get("platform")) for key in configuration.FILE_KEYS if key in entry
+    }
+    if platform_file(entry):
+        files["annotation"] = platform_file(entry)
+    # Snakemake would read braces as wildcards. `local_identities` still watches such a file.
+    return {key: path for key, path in files.items() if "{" not in path}
+
+
+def local_identities(wildcards):
+    """Snakemake overlooks a file that was replaced by an older one, so the content is a parameter too."""
+    paths = map(users_file, configuration.local_files(entry_of(wildcards)))
+    return [identity(path) for path in paths if Path(path).is_file() and not is_made(path)]
+
+
+def ask_again_for_annotations():
+    """A rule that did this would outdate every fit on every run, even when GEO still has nothing."""
+    for path in filter(None, map(platform_file, configuration.entries(SETTINGS))):
+        from charshrink.data.fetch.download import refresh_annotation
+
+        refresh_annotation(prefixed(path), SETTINGS["geo_url"])
+
+
+if workflow.is_main_process and not workflow.output_settings.dryrun:
+    ask_again_for_annotations()

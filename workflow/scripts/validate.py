@@ -1,0 +1,13 @@
+from charshrink.data.dataset import Dataset
+from charshrink.files import write_json
+from charshrink.jobs import job
+from charshrink.study.protocol import Protocol
+from charshrink.study.validation import validate_cohort
+
+with job(snakemake.log[0]):
+    w, params = snakemake.wildcards, snakemake.params
+    training, cohort = Dataset.load(snakemake.input.dataset), Dataset.load(snakemake.input.cohort)
+    protocol = Protocol(**params.protocol)
+    model, record = validate_cohort(training, cohort, w.cohort, w.method, params.k, protocol, params.align)
+    model.save(snakemake.output.model)
+    write_json(snakemake.output.record, record)
