@@ -2,7 +2,19 @@ import argparse
 import os
 from importlib import import_module
 
-PARTS = ("solvers", "glasso", "scaling", "study", "accuracy", "grids")
+PARTS = (
+    "accuracy",
+    "signature",
+    "genes",
+    "intervals",
+    "validation",
+    "counts",
+    "study",
+    "solvers",
+    "glasso",
+    "scaling",
+    "grids",
+)
 
 if __name__ == "__main__":
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")

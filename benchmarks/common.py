@@ -25,19 +25,25 @@ DESIGN = (
     *("asthma", "armstrong", "bhattacharjee", "garber", "tomlins", "su2001"),
 )
 HELD_OUT = (
-    *("chowdary", "christensen", "nakayama", "autism_batch", "chen", "glioma_freije"),
+    *("chowdary", "christensen", "prostate_yu", "autism_batch", "chen", "glioma_freije"),
     *("ramaswamy", "alizadeh", "breast_er_vdx", "prostate_lapointe", "glioma_phillips", "rnaseq_crc_msi"),
 )
 
 
-@cache
-def real(name: str) -> Dataset:
-    """The data set whose file name starts so, as log2(max(x, 1)) if it is unlogged."""
+def real_path(name: str) -> Path:
     folder = Path(os.environ.get("CHARSHRINK_TEST_DATA", "../shared"), "data")
     path = next(folder.glob(f"*/{name}.*"), None)
     if path is None:
         raise SystemExit(f"{name} is not in {folder}. Set CHARSHRINK_TEST_DATA to the folder of real data sets.")
-    return prepare(path, {"transform": "auto", "floor": 1, "label": None if name.startswith("GDS") else "class"})
+    return path.resolve()
+
+
+@cache
+def real(name: str) -> Dataset:
+    """The data set whose file name starts so, as log2(max(x, 1)) if it is unlogged and not counts."""
+    return prepare(
+        real_path(name), {"transform": "auto", "floor": 1, "label": None if name.startswith("GDS") else "class"}
+    )
 
 
 def splits_of(name: str, count: int) -> list[Split]:

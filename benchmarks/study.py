@@ -1,47 +1,93 @@
-"""The whole default study on the synthetic cohort, from an empty folder and an empty compilation cache."""
+"""Whole runs with the kernels compiled: `analyse` beside cv.glmnet, and the paper's study beside a release."""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
+import yaml
 
-from benchmarks.common import show
+from benchmarks.common import real_path, show
+from benchmarks.glmnet import glmnet_seconds
 from charshrink.cli import pipeline_folder
-from charshrink.files import read_json
+from charshrink.data.prepare.steps import prepare
+from charshrink.data.synthetic.demo import write_demo
+from charshrink.study.protocol import Protocol
+from charshrink.study.splits import draw_split
+
+RELEASE = "7e2bc3c"
 
 
-def run_study(cores: int) -> tuple[float, float]:
-    """The wall time, and the time inside the solvers. Also prints each rule's longest run and peak memory."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [Path(sys.executable).with_name("charshrink"), "run", f"--cores={cores}", "--config", "splits=100"]
-        command += ["--configfile", pipeline_folder() / "workflow/demo.yaml"]
-        start = time.perf_counter()
-        subprocess.run(
-            command, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True, capture_output=True
-        )
-        wall, solving, jobs = time.perf_counter() - start, defaultdict[str, float](float), []
-        for path in Path(folder).glob("results/*/work/splits/*/*/*.json"):
-            solving[path.parts[-3]] += sum(record["solver_seconds"] for record in read_json(path))
-        for path in Path(folder).rglob("*.benchmark.txt"):
-            rule = path.parts[path.parts.index("logs") + 1].split(".")[0]
-            jobs.append(pd.read_csv(path, sep="\t").assign(rule=rule))
-    usage = (
-        pd.concat(jobs)
-        .groupby("rule")
-        .agg(jobs=("s", "size"), total_s=("s", "sum"), longest_s=("s", "max"), peak_mb=("max_rss", "max"))
+def timed(folder: Path, source: Path, *words: str) -> float:
+    """Run the command from the package under `source`, in a new folder."""
+    folder.mkdir()
+    command, start = [Path(sys.executable).with_name("charshrink"), *words], time.perf_counter()
+    subprocess.run(
+        command, cwd=folder, env=os.environ | {"PYTHONPATH": str(source / "src")}, check=True, capture_output=True
     )
-    print(
-        f"{cores} core(s):\n{usage.round().to_string()}\nSeconds in solvers:", {m: round(s) for m, s in solving.items()}
+    return time.perf_counter() - start
+
+
+def show_jobs(folder: Path) -> None:
+    """Each rule's time and peak memory."""
+    jobs = [
+        pd.read_csv(path, sep="\t").assign(rule=path.parts[path.parts.index("logs") + 1].split(".")[0])
+        for path in folder.rglob("*.benchmark.txt")
+    ]
+    measures = {
+        "jobs": ("s", "size"),
+        "total_s": ("s", "sum"),
+        "longest_s": ("s", "max"),
+        "peak_mb": ("max_rss", "max"),
+    }
+    print(pd.concat(jobs).groupby("rule").agg(**measures).round().to_string(), flush=True)
+
+
+def papers_study(scratch: Path) -> None:
+    (scratch / "release").mkdir()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=pipeline_folder())
+    subprocess.run(["tar", "-x"], input=archive, cwd=scratch / "release", check=True)
+    config = yaml.safe_load((pipeline_folder() / "config.yaml").read_text())
+    config["datasets"][0] |= {"name": "excerpt", "source": str(real_path("GDS1615_excerpt"))}
+    (scratch / "excerpt.yaml").write_text(yaml.safe_dump(config))
+    words, seconds, errors = ["run", "--cores=2", f"--configfile={scratch}/excerpt.yaml"], [], []
+    for name, source in (("then", scratch / "release"), ("now", pipeline_folder())):
+        timed(scratch / f"compile {name}", source, *words, "--until", "prepare", "compile")
+        seconds.append(timed(scratch / name, source, *words))
+        errors.append(pd.read_csv(scratch / name / "results/excerpt/performance.tsv", sep="\t")["error"])
+        show_jobs(scratch / name)
+    show(
+        f"The paper's study on the excerpt, {RELEASE} / now",
+        seconds[0] / seconds[1],
+        f"{seconds[0]:.0f} s, {seconds[1]:.0f} s",
     )
-    return wall, sum(solving.values())
+    print(f"Errors that are the same: {(errors[0] == errors[1]).sum():,} of {len(errors[0]):,}")
+
+
+def analyse(scratch: Path) -> None:
+    """On two classes of the synthetic cohort, since glmnet is far slower with more."""
+    write_demo(scratch / "synthetic.soft.gz", 12_000, 2)
+    dataset = prepare(scratch / "synthetic.soft.gz", {"transform": "log2"})
+    rows = [*range(75), *range(len(dataset.labels) - 75, len(dataset.labels))]
+    table = pd.DataFrame(dataset.values[rows].round(3), [dataset.samples[i] for i in rows], dataset.features)
+    table.insert(0, "class", [dataset.classes[j] for j in dataset.labels[rows]])
+    table.to_csv(path := scratch / "synthetic.csv", index_label="sample")
+    timed(scratch / "compile", pipeline_folder(), "analyse", str(path), "--splits=2")
+    ours = timed(scratch / "analyse", pipeline_folder(), "analyse", str(path), "--cores=2")
+    dataset = prepare(path, {"transform": "none"})
+    tests = [draw_split(dataset.labels, dataset.groups, Protocol(), number).test for number in range(1, 101)]
+    theirs = glmnet_seconds(dataset.values, dataset.labels, tests).sum()
+    show(
+        "analyse on 2 cores / cv.glmnet on one, 150 × 12,000, 100 splits",
+        ours / theirs,
+        f"{ours:.0f} s, {theirs:.0f} s",
+    )
 
 
 def main() -> None:
-    (two, _), (one, solving) = run_study(2), run_study(1)
-    show("Whole study / time inside its solvers, 1 core", one / solving, f"{one:.0f} s, {solving:.0f} s")
-    show("1 core / 2 cores", one / two, f"{one:.0f} s, {two:.0f} s")
+    for part in (papers_study, analyse):
+        with tempfile.TemporaryDirectory() as scratch:
+            part(Path(scratch))

@@ -1,10 +1,12 @@
 """The layout, the environments and the docs keep their word."""
 
 import doctest
+import inspect
 import re
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -13,12 +15,24 @@ from conftest import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import charshrink
 from charshrink.fingerprint import imported_by
 from charshrink.outputs import OUTPUTS
 
 PACKAGE = ROOT / "src/charshrink"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = PROJECT["optional-dependencies"]
+ALSO_PUBLIC = {
+    "read_dataset": "data.read",
+    "ReadOptions": "data.options",
+    "Dataset": "data.dataset",
+    "Model": "model",
+    "InputError": "errors",
+    "Protocol": "study.protocol",
+    "evaluate_split": "study.evaluate",
+    "main": "cli",
+    "pipeline_folder": "cli",
+}
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 
@@ -95,10 +109,23 @@ def test_the_python_examples_in_the_docs():
     assert results.attempted > 20 and not results.failed
 
 
+@pytest.mark.parametrize("name", [*charshrink.__all__, *ALSO_PUBLIC])
+def test_public_names_document_their_parameters_and_their_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    module = import_module(f"charshrink.{ALSO_PUBLIC[name]}") if name in ALSO_PUBLIC else charshrink
+    item = getattr(module, name)
+    text = inspect.getdoc(item)
+    described = {word for line in re.findall(r"^(\S.*) : ", text, re.MULTILINE) for word in line.split(", ")}
+    assert "Examples\n--------" in text and f"`{name}" in (ROOT / "docs/python.md").read_text()
+    assert name.endswith("Warning") or set(inspect.signature(item).parameters) <= described
+    examples = doctest.DocTestParser().get_doctest(text, dict(vars(inspect.getmodule(item))), name, None, 0)
+    assert not doctest.DocTestRunner().run(examples).failed
+
+
 def test_every_config_key_is_documented():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())["properties"]
     page = (ROOT / "docs/configuration.md").read_text()
-    keys = [*schema, *schema["datasets"]["items"]["properties"], *schema["simulation"]["properties"]]
+    keys = [*schema, *schema["datasets"]["items"]["properties"], *schema["simulation"]["properties"], "align"]
     assert [key for key in keys if f"`{key}`" not in page] == []
 
 

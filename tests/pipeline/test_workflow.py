@@ -29,8 +29,8 @@ def test_from_a_download_to_both_reports(tmp_path):
         output = run(tmp_path, "--report", "snakemake.html", "--report-after-run")
     assert "3 of 3 done" in output and "The report is" in output
     page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
-    assert "<script" not in page and html.escape(HOSTILE[0]) in page
-    assert not re.findall(r'(?:src|href)="(?!data:|#)', page)
+    assert page.count("<script") == 1 and html.escape(HOSTILE[0]) in page
+    assert not re.findall(r'(?:src|href)="(?!data:|#|odd/|GDS1615/)', page)
     for phrase in ("3-fold", "limited to 5 genes", "2 permutations", "fewer usable features than k = 25", "SHA-256"):
         assert phrase in page
     assert "Test error in each random split" in (tmp_path / "snakemake.html").read_text(encoding="utf-8")
@@ -41,7 +41,7 @@ def test_from_a_download_to_both_reports(tmp_path):
     assert set(predictions["class"]) == set(HOSTILE)
     assert "\t=cost" not in (results / "predictions.tsv").read_text(encoding="utf-8")
     assert read_tsv(results / "panels.tsv")["max_genes"].tolist() == [2, 5]
-    assert len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 10
+    assert len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 12
     assert len(execute(tmp_path, *COMMAND, "predict", results / "models/characteristic.json", odd).splitlines()) == 28
 
     # The server is gone, and another mirror is named: the cache serves, and nothing is left to do.

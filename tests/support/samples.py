@@ -5,7 +5,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from charshrink.analyses.study import Questions, Study
 from charshrink.data.dataset import Dataset
+from charshrink.study.evaluate import evaluate_split
+from charshrink.study.final import fit_all_samples
+from charshrink.study.protocol import Protocol
 
 
 def gaussian(sizes, p, seed=0, shift=1.0):
@@ -63,3 +67,20 @@ def counts(depths, genes, seed=0):
     means = np.exp(rng.normal(1.5, 2.5, genes)) * (rng.random(genes) > 0.1)
     sizes = np.asarray(depths) * rng.lognormal(0, 0.15, len(depths))
     return rng.poisson(sizes[:, None] * means * rng.gamma(10, 0.1, (len(depths), genes)))
+
+
+def study_of(dataset, splits=3, method="guo", protocol=None, **questions):
+    protocol = protocol or Protocol()
+    records = [evaluate_split(dataset, method, "all", number, protocol) for number in range(1, splits + 1)]
+    model, final = fit_all_samples(dataset, method, "all", protocol)
+    return Study(dataset, records, [model], [final], questions=Questions(**questions))
+
+
+def planted(y, genes=200, shift=1.5, seed=0):
+    """Unit noise about means that differ from gene to gene. The first ten genes are each shifted in one class."""
+    X = (
+        np.random.default_rng(seed).normal(size=(len(y), genes))
+        + np.linspace(5, 11, genes)[np.arange(genes) * 7 % genes]
+    )
+    X[:, :10] += shift * (y[:, None] == np.arange(10) % (y.max() + 1))
+    return X

@@ -33,7 +33,7 @@ def _interval(value: float, by_split: list[float], ratio: float, subjects: float
 
 def _rate(hits: Floats, weights: Floats, splits: list[Ints], ratio: float, subjects: float) -> Interval:
     by_split = [hits[rows] @ weights[rows] / weights[rows].sum() for rows in splits if weights[rows].any()]
-    return _interval(hits @ weights / weights.sum(), by_split, ratio, subjects) if weights.any() else UNKNOWN
+    return _interval(float(np.average(hits, weights=weights)), by_split, ratio, subjects) if weights.any() else UNKNOWN
 
 
 def _predictive(prior: float, right: Interval, other_right: Interval) -> Interval:

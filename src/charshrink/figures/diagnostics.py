@@ -33,6 +33,8 @@ def confusion(results: Results) -> Figure:
     for i, (method, axes) in enumerate(zip(results.methods, panels)):
         shares = 100 * table.loc[table["method"] == method, "share"].to_numpy().reshape(J, J)
         draw_confusion(axes, shares, shares)
+        if len(panels) == 1:  # it would otherwise fill the figure's width
+            axes.set_box_aspect(1)
         axes.set_title(results.labels[method])
         if i % columns == 0:
             axes.set_yticks(np.arange(J) + 0.5, names)

@@ -35,10 +35,10 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
     flagged = table[table["flagged"].astype(bool)].to_dict("records")
     for row in flagged[:MOST_VARIABLES]:
         name = row["variable"]
-        alone = (
-            f"By itself it predicts the class with an error of {percent(row['error_alone'], 0)}%, against "
-            f"{percent(row['error_guessing'], 0)}% for guessing."
-        )
+        errors = f"an error of {percent(row['error_alone'], 0)}%, against {percent(row['error_guessing'], 0)}% for guessing"
+        alone = f"By itself it predicts the class with {errors}."
+        if row["error_alone"] > row["error_guessing"] - 0.03:
+            alone = f"It sets some classes apart from others, though by itself it has {errors}."
         if row["finding"] == "repeats":
             yield (
                 f"Several samples share their “{name}”, so one person can be in both the training and the test "

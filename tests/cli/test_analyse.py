@@ -1,0 +1,94 @@
+"""`analyse`: what it says, where it writes, and how it fails."""
+
+import gzip
+
+import numpy as np
+import pytest
+import yaml
+from cohorts import gds
+from conftest import ROOT
+from running import COMMAND, execute, jobs, run
+from samples import planted, write_table
+from server import serving
+
+from charshrink.cli import main
+from charshrink.cli.progress import Tally, causes
+from charshrink.cli.workplace import claim, free_folder
+from charshrink.recommended import RECOMMENDED
+
+Y = np.arange(30) % 2
+
+
+def test_from_an_accession_to_an_answer_and_then_one_more_cohort(tmp_path):
+    with serving({"/datasets/GDS1nnn/GDS1615/soft/GDS1615.soft.gz": gzip.compress(gds().encode())}) as server:
+        (tmp_path / "config.yaml").write_text(mine := f"geo_url: {server.url}\nmax_genes: nonsense\n")
+        output = execute(tmp_path, *COMMAND, "analyze", "GDS1615", "--splits=3")
+    assert "The error cannot be told from guessing." in output and len(output.splitlines()) < 35
+    assert output.endswith(f"The report is {tmp_path / 'results/report.html'}\n")
+    assert jobs((tmp_path / "results/logs/workflow.log").read_text())["splits"] == 1
+    assert (tmp_path / "config.yaml").read_text() == mine
+
+    (tmp_path / "config.yaml").unlink()
+    write_table(tmp_path / "foreign.csv", planted(Y), Y)
+    output = execute(tmp_path, *COMMAND, "analyse", "GDS1615", "--splits=3", "--validate=foreign.csv", succeeds=False)
+    assert output.splitlines()[-1].startswith("Error: foreign.csv: none of its labels")
+    planned = jobs(run(tmp_path, "--configfile=GDS1615.yaml", "--dry-run"))
+    assert {"prepare_cohort", "validate"} <= set(planned) and not {
+        "prepare",
+        "splits",
+        "final_fit",
+        "tables",
+        "figures",
+    } & set(planned)
+
+
+def test_it_replaces_only_its_own_untouched_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    entry = {"name": "a", "source": "a.csv", "label": "class"}
+    claim(free_folder(entry), entry, "splits: 3\n")
+    assert free_folder(entry).name == ""
+    assert free_folder(entry | {"label": "sex"}).name == free_folder(entry | {"source": "b/a.csv"}).name == "a_analysis"
+    (tmp_path / "a.yaml").write_text((tmp_path / "a.yaml").read_text().replace("splits: 3", "splits: 4"))
+    assert free_folder(entry).name == "a_analysis"
+    (tmp_path / "a_analysis/results/mine").mkdir(parents=True)
+    assert free_folder(entry).name == "a_analysis_2"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["absent.csv"], "there is no file 'absent.csv'"),
+        (["data.csv"], "Give --label one of 'kind', 'sex'"),
+        (["data.csv", "--label=knid"], "no annotation 'knid'"),
+        (["data.csv", "--label=kind", "--batch=site"], "no annotation 'site'"),
+        (["data.csv", "--label=kind", "--validate=absent.csv"], "there is no file 'absent.csv'"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(tmp_path, monkeypatch, capsys, words, message):
+    monkeypatch.chdir(tmp_path)
+    rows = [f"s{i},{'ab'[i % 2]},{'fm'[i // 5]},{i}.5,2.{i}\n" for i in range(10)]
+    (tmp_path / "data.csv").write_text("sample,kind,sex,g1,g2\n" + "".join(rows))
+    assert main(["analyse", *words]) == 1 and message in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["data.csv"]
+
+
+def test_init_recommends_what_analyse_does():
+    starter = yaml.safe_load((ROOT / "workflow/starter.yaml").read_text())
+    assert {key: starter[key] for key in RECOMMENDED} == RECOMMENDED
+
+
+def test_progress_counts_the_splits_inside_a_job():
+    tally, shares = Tally(), []
+    for line in (
+        "Job stats:",
+        "prepare  1",
+        "splits  1",
+        "all  1",
+        "total  3",
+        "Finished jobid: 2 (Rule: prepare)",
+        "a, guo, k = 9, splits 1-10: 5 of 10 done",
+    ):
+        tally.read(line)
+        shares.append(tally.share)
+    assert shares[-3:] == [0, 0.2, 0.6] and "left" in tally.time_left
+    assert causes("Building\nWorkflowError in file x:\nconfig: it is wrong\n")[-1] == "config: it is wrong"
