@@ -50,6 +50,7 @@ def test_a_stored_config_gives_the_same_tables(tmp_path):
     run(tmp_path, "results/arrays/summary.tsv")
     for path in RELEASE.glob("tables/*.tsv"):
         old, new = read_tsv(path), read_tsv(tmp_path / "results/arrays" / path.name)
+        old = old.drop(columns="fits", errors="ignore")  # folds stop once a setting cannot win
         # Intervals and p-values may only have become more cautious.
         wider = {"summary": ("error_low", "error_high"), "comparisons": ("low", "high", "p", "p_holm")}
         for name in wider.get(path.stem, ()):

@@ -13,6 +13,7 @@ from charshrink.data.synthetic.demo import write_demo
 from charshrink.data.synthetic.populations import population
 from charshrink.estimators.rule import log_posterior
 from charshrink.solvers.anova import f_statistics
+from charshrink.study import procedure
 from charshrink.study.batches import plan_batches
 from charshrink.study.evaluate import evaluate_split
 from charshrink.study.methods import METHODS
@@ -96,6 +97,16 @@ def test_the_test_set_cannot_change_the_fit(method, protocol):
     for cap, fit, other in zip(protocol.panels or [20], ours, others, strict=True):
         np.testing.assert_array_equal(fit.scores(X, split.test), other.scores(X, split.test))
         assert fit.choice.rule.support.sum() <= cap
+
+
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if not method.tunes_itself])
+def test_racing_the_folds_chooses_the_same_model_with_fewer_fits(method, monkeypatch):
+    dataset = as_dataset(*gaussian([16, 12, 14], 60, shift=1.5))
+    raced = [evaluate_split(dataset, method, 45, number, Protocol()) for number in range(1, 7)]
+    monkeypatch.setattr(procedure, "MOST_RACED", 0)
+    whole = [evaluate_split(dataset, method, 45, number, Protocol()) for number in range(1, 7)]
+    assert sum(r["scores"].pop("fits") for r in raced) < sum(r["scores"].pop("fits") for r in whole)
+    assert [(r["scores"], r["probabilities"]) for r in raced] == [(r["scores"], r["probabilities"]) for r in whole]
 
 
 def test_screening_inside_folds_makes_the_inner_estimate_honest():

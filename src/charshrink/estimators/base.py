@@ -144,6 +144,7 @@ class PathLDA(LinearClassifier):
     """A linear discriminant with a path of settings. A subclass supplies `_grid` and `_rules`."""
 
     tuned: ClassVar[tuple[str, ...]] = ("alpha",)  # the parameters that a setting holds
+    may_end: ClassVar[bool] = False  # whether a path can end before its grid does
 
     @abstractmethod
     def _grid(self, moments: Moments) -> list[Setting]:

@@ -50,6 +50,8 @@ class MulticlassSparseLDA(PathLDA):
     True
     """
 
+    may_end = True
+
     def __init__(self, alpha: float = 0.1, *, tol: float = 1e-6, max_iter: int = 1000, priors: Priors = None) -> None:
         self.alpha = alpha
         self.tol = tol

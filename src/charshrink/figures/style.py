@@ -64,7 +64,9 @@ def strips(axes: Axes, values: Sequence[Any]) -> None:
     rng = np.random.default_rng(0)
     for j, own in enumerate(values):
         if len(own := own[~np.isnan(own)]):
-            axes.plot(j + rng.uniform(-0.27, 0.27, len(own)), own, "o", ms=2.8, mew=0, alpha=0.75, color=look(j)["color"])
+            axes.plot(
+                j + rng.uniform(-0.27, 0.27, len(own)), own, "o", ms=2.8, mew=0, alpha=0.75, color=look(j)["color"]
+            )
             axes.hlines(np.median(own), j - 0.38, j + 0.38, "black", linewidth=1.1, zorder=3)
     axes.set_xlim(-0.6, len(values) - 0.4)
 

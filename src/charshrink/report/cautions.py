@@ -35,7 +35,9 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
     flagged = table[table["flagged"].astype(bool)].to_dict("records")
     for row in flagged[:MOST_VARIABLES]:
         name = row["variable"]
-        errors = f"an error of {percent(row['error_alone'], 0)}%, against {percent(row['error_guessing'], 0)}% for guessing"
+        errors = (
+            f"an error of {percent(row['error_alone'], 0)}%, against {percent(row['error_guessing'], 0)}% for guessing"
+        )
         alone = f"By itself it predicts the class with {errors}."
         if row["error_alone"] > row["error_guessing"] - 0.03:
             alone = f"It sets some classes apart from others, though by itself it has {errors}."

@@ -19,7 +19,9 @@ def gene_counts(results: Results) -> tuple[int, int]:
 def gene_line(results: Results, fdr: float) -> str:
     supported, used = gene_counts(results)
     if not supported:
-        return f"No gene is supported: none of the model's {used:,} is shown to differ between the classes at q ≤ {fdr:g}."
+        return (
+            f"No gene is supported: none of the model's {used:,} is shown to differ between the classes at q ≤ {fdr:g}."
+        )
     verb = "is supported: it differs" if supported == 1 else "are supported: they differ"
     return f"{supported:,} of the model's {used:,} gene{'s' if used > 1 else ''} {verb} between classes at q ≤ {fdr:g}."
 

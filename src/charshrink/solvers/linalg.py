@@ -5,17 +5,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from charshrink.arrays import Floats
+from charshrink.arrays import Floats, Singles
 from charshrink.solvers.jit import kernel
 
 LANES = 64
+LINE = 64  # bytes
+
+
+@kernel
+def on_a_line(buffer: NDArray[Any], length: int) -> NDArray[Any]:
+    """So much of a buffer that is LANES longer, from the start of a cache line. Vectors that straddle two are slow."""
+    start = (LINE - np.int64(buffer.ctypes.data) % LINE) % LINE // buffer.itemsize
+    return buffer[start : start + length]
 
 
 def padded(X: Floats, dtype: DTypeLike) -> NDArray[Any]:
-    """A copy whose rows are filled up with zeros to whole vector loops."""
-    wide = np.zeros((len(X), -(-X.shape[1] // LANES) * LANES), dtype)
+    """A copy whose rows are filled up with zeros to whole vector loops, and start on cache lines."""
+    width = -(-X.shape[1] // LANES) * LANES
+    wide = on_a_line(np.zeros(len(X) * width + LANES, dtype), len(X) * width).reshape(len(X), width)
     wide[:, : X.shape[1]] = X
     return wide
+
+
+@kernel
+def zero_row(length: int) -> Singles:
+    return on_a_line(np.zeros(length + LANES, np.float32), length)
 
 
 @kernel

@@ -14,6 +14,8 @@ from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import Features, learn_features, screen
 from charshrink.study.splits import Split
 
+MOST_RACED = 1000
+
 
 class Fit(NamedTuple):
     """A tuned rule on `features`. `screened` is how many features passed the screen."""
@@ -90,6 +92,7 @@ def _tune(
             yield Fold(own.of(X, train), y[train], own.of(X, held), y[held])
 
     features = learn_features(X, split.train, columns)
-    return features, Tuning(
-        method.build(), features.of(X, split.train), y[split.train], folds(), cast(Loss, method.loss)
-    )
+    # A split reports no tuning curve. Racing the folds keeps them all in memory at once, so it is for screened data.
+    racing = len(split.test) > 0 and not (protocol.one_se or protocol.panels) and len(columns) <= MOST_RACED
+    training = features.of(X, split.train), y[split.train]
+    return features, Tuning(method.build(), *training, folds(), cast(Loss, method.loss), winner_only=racing)

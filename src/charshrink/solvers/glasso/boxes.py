@@ -8,7 +8,7 @@ import numpy as np
 from charshrink.arrays import Floats, Singles
 from charshrink.solvers.glasso.residual import glasso_residual, lower_inverse
 from charshrink.solvers.jit import kernel
-from charshrink.solvers.linalg import padded
+from charshrink.solvers.linalg import padded, zero_row
 from charshrink.solvers.status import Status
 
 RELAXATION = 1.6  # steps this much too long converge faster
@@ -22,7 +22,7 @@ def improve_row(j: int, u: Floats, P: Singles, diagonal: Floats, alpha: float) -
 
     Returns q = P_j / P_jj, which is −Kw off the diagonal, and its change. As K = P − P_jj·qqᵀ, K is never formed.
     """
-    pivot, q, moved = P[j, j], np.empty(P.shape[1], np.float32), np.zeros(P.shape[1], np.float32)
+    pivot, q, moved = P[j, j], zero_row(P.shape[1]), zero_row(P.shape[1])
     for col in range(len(q)):
         q[col] = P[j, col] / pivot
     lengths, free, growth = np.empty(len(u)), np.empty(len(u), np.int64), 0.0

@@ -5,7 +5,7 @@ import numpy as np
 from charshrink.arrays import Floats, Ints, Singles
 from charshrink.solvers.glasso.residual import glasso_residual
 from charshrink.solvers.jit import kernel
-from charshrink.solvers.linalg import padded
+from charshrink.solvers.linalg import LANES, on_a_line, padded, zero_row
 from charshrink.solvers.status import Status
 
 RELAXATION = 1.3  # steps this much too long converge faster
@@ -51,7 +51,7 @@ def lasso_row(
     Only that change is held in single precision, so its rounding vanishes as the steps do. The order is shuffled,
     because a cyclic one is five times slower on strongly correlated genes.
     """
-    change = np.zeros(W32.shape[1], np.float32)
+    change = zero_row(W32.shape[1])
     state, count, goal = j, 0, 0.0
     for sweep in range(1000):
         if sweep % 3 == 0:
@@ -82,7 +82,12 @@ def lasso_row(
 def sweep_rows(S: Floats, W: Floats, W32: Singles, B: Floats, alpha: float, floor: float) -> float:
     """Update every row and column of W once. Returns the largest change."""
     p = len(S)
-    fitted, gap, diagonal, active = np.empty(W.shape[1]), np.empty(p), np.empty(p), np.empty(p, np.int64)
+    fitted, gap, diagonal, active = (
+        on_a_line(np.empty(W.shape[1] + LANES), W.shape[1]),
+        np.empty(p),
+        np.empty(p),
+        np.empty(p, np.int64),
+    )
     for i in range(p):
         diagonal[i] = W[i, i]
     largest = 0.0
