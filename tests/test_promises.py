@@ -29,6 +29,18 @@ def test_stored_models_predict_as_they_did(capsys, model):
     assert capsys.readouterr().out == (RELEASE / f"predicted/{model.stem}.tsv").read_text()
 
 
+def test_the_stored_model_of_format_2_predicts_and_aligns_as_it_did(capsys):
+    stored = ROOT / "tests/stored"
+    for how in ("auto", "cohort"):
+        assert (
+            main(
+                ["predict", str(stored / "model_format_2.json"), str(RELEASE / "synthetic_counts.csv"), "--align", how]
+            )
+            == 0
+        )
+        assert capsys.readouterr().out == (stored / f"model_format_2_{how}.tsv").read_text()
+
+
 @pytest.mark.parametrize("path", sorted(RELEASE.glob("tables/*.tsv")), ids=lambda path: path.stem)
 def test_stored_tables_open_whole(path):
     assert to_tsv(read_tsv(path)) == path.read_text()

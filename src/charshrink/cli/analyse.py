@@ -18,9 +18,9 @@ from charshrink.cli.workplace import claim, config_path, free_folder
 from charshrink.data.fetch.download import download
 from charshrink.data.fetch.sources import accession, cached_name, is_remote
 from charshrink.data.inspection import inspect_file, summary_lines
-from charshrink.data.options import find, key
+from charshrink.data.options import find
+from charshrink.data.prepare.labels import names_a_label
 from charshrink.data.read import read_dataset
-from charshrink.data.tables.roles import LABELS
 from charshrink.errors import InputError, listed
 from charshrink.recommended import RECOMMENDED, config_text, folder_name
 from charshrink.study.methods import METHODS
@@ -106,7 +106,7 @@ def _require_a_label(given: argparse.Namespace, facts: Mapping[str, Any]) -> Non
     if (
         not given.label
         and len(candidates) > 1
-        and [name for name in candidates if key(name) in LABELS] != [facts["label"]]
+        and [name for name in candidates if names_a_label(name)] != [facts["label"]]
     ):
         raise InputError(
             given.file, "several annotations could be the label", f"Give --label one of {listed(candidates, 20)}"

@@ -11,10 +11,17 @@ import numpy as np
 from charshrink.data.dataset import Dataset
 from charshrink.data.fetch.sources import accession
 from charshrink.data.options import key
-from charshrink.data.prepare.labels import MIN_CLASS, annotation_named, candidate_labels, check_spellings, known_labels
+from charshrink.data.prepare.labels import (
+    MIN_CLASS,
+    annotation_named,
+    candidate_labels,
+    check_spellings,
+    known_labels,
+    names_a_label,
+)
 from charshrink.data.prepare.steps import label, read_measurements
 from charshrink.data.prepare.transform import choose_transform
-from charshrink.data.tables.roles import LABELS, SUBJECTS
+from charshrink.data.tables.roles import SUBJECTS
 from charshrink.errors import InputError, listed, printable
 from charshrink.recommended import RECOMMENDED, config_text, folder_name
 
@@ -33,7 +40,7 @@ def inspect_file(path: str, options: Mapping[str, Any]) -> dict[str, Any]:
     if chosen:
         entry["label"] = chosen = annotation_named(path, whole, chosen)
         classes = known_labels(whole.annotations[chosen])
-        kept = _as_studied(path, whole, entry, classes)
+        kept = _as_studied(path, whole, entry, classes, asked="label" in options)
     else:
         whole.notes.append("Nothing in the file could be a label. Give a table of them as `sample_sheet`.")
     transform = choose_transform(path, kept, options.get("transform", "auto"))
@@ -62,19 +69,19 @@ def _likeliest(path: str, dataset: Dataset, candidates: Mapping[str, Counter[str
     """The first candidate that has a label's name, or else the first that can be studied, or else the first."""
     for name, counts in candidates.items():
         enough = sum(count >= MIN_CLASS for count in counts.values()) >= 2
-        if key(name) in LABELS or (enough and name not in dataset.conflicts and key(name) not in SUBJECTS):
+        if names_a_label(name) or (enough and name not in dataset.conflicts and key(name) not in SUBJECTS):
             return name
     return next(iter(candidates), None)
 
 
-def _as_studied(path: str, whole: Dataset, entry: dict[str, Any], classes: Counter[str]) -> Dataset:
+def _as_studied(path: str, whole: Dataset, entry: dict[str, Any], classes: Counter[str], asked: bool) -> Dataset:
     """The data set as a run would keep it. `entry` gains the keys without which that run would fail or mislead."""
     dataset = copy(whole)
     dataset.annotations, notes = dict(whole.annotations), whole.notes
     try:
         check_spellings(path, list(classes))
     except InputError as error:
-        if key(entry["label"]) in LABELS:
+        if asked or names_a_label(entry["label"]):
             raise
         notes.append(
             f"If {entry['label']!r} is the label: {error.cause}. They are kept apart; `classes` can merge them."

@@ -123,6 +123,13 @@ def test_thousands_are_not_guessed(tmp_path):
     assert read(tmp_path, content, decimal=".").values.tolist() == [[1.234, 17], [950, 2.5]]
 
 
+def test_counts_with_points_for_thousands_are_not_taken_for_decimals(tmp_path):
+    content = "gene\ts1\ts2\n" + "".join(f"g{i}\t{100 + i}\t1.{100 + i}\n" for i in range(25))
+    with pytest.raises(InputError, match="ambiguous"):
+        read(tmp_path, content)
+    assert read(tmp_path, content, decimal=",").values[1, 0] == 1100
+
+
 def test_covariates_and_counters_are_no_features(tmp_path):
     header, *body = rows_of()
     rows = [["", *header, "Age", "site", "dose"]] + [

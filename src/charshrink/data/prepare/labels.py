@@ -39,7 +39,7 @@ def known_labels(texts: Sequence[str]) -> Counter[str]:
     return known if len(known) >= 2 else counts
 
 
-def _names_a_label(name: str) -> bool:
+def names_a_label(name: str) -> bool:
     return key(name) in LABELS or key(name).startswith("factorvalue[")
 
 
@@ -50,11 +50,11 @@ def candidate_labels(dataset: Dataset) -> dict[str, Counter[str]]:
         name
         for name, counts in counted.items()
         if 2 <= len(counts) <= MAX_CLASSES
-        and (max(counts.values()) > 1 or _names_a_label(name))
+        and (max(counts.values()) > 1 or names_a_label(name))
         and key(name) != "total"
         and not (name in dataset.conflicts and re.search("lane|fastq|file|run|protocol", key(name)))
     ]
-    return {name: counted[name] for name in sorted(usable, key=lambda name: not _names_a_label(name))}
+    return {name: counted[name] for name in sorted(usable, key=lambda name: not names_a_label(name))}
 
 
 def annotation_named(path: PathLike, dataset: Dataset, name: str | None, setting: str = "label") -> str:

@@ -78,7 +78,10 @@ def detect_notation(path: PathLike, cells: Iterable[str], delimiter: str, decima
         mark = max(certain, key=lambda m: len(marked[m]))
         return Notation(mark, grouping=mark == "." and delimiter != ";")
     mark = max(".,", key=lambda m: len(marked[m]))
-    if not marked[mark] or (mark == "." and delimiter != ";"):
+    # Counts whose every 1000 and more is written as 1.234: decimals would hardly all have three digits.
+    whole = [cell for cell in numbers if cell.isdecimal()]
+    grouped = len(whole) > len(marked[mark]) / 2 >= 10 and max(map(len, whole)) == 3
+    if not marked[mark] or (mark == "." and delimiter != ";" and not grouped):
         return Notation()
     if delimiter == ";" and len(marked[mark]) == len(numbers) and all(cell.count(mark) == 1 for cell in numbers):
         return Notation(mark)  # three decimals throughout
