@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import DESIGN, HELD_OUT, real, show, splits_of
+from benchmarks.common import COHORTS, DESIGN, FRESH, HELD_OUT, real, show, splits_of
 from benchmarks.glmnet import glmnet_scores
 from charshrink.estimators.rule import log_posterior
 from charshrink.figures.style import WIDTH, look, new_figure, save, styled
@@ -49,21 +49,20 @@ def draw_panels(means: pd.DataFrame, path: Path) -> None:
         axes.set(xlabel="Most genes allowed", ylabel="Mean test error (%)", ylim=(0, None))
         axes.grid(axis="y")
         axes.legend()
-        save(figure, path, f"{len(DESIGN) + len(HELD_OUT)} public cohorts, {SPLITS} splits each")
+        save(figure, path, f"{len(COHORTS)} public cohorts, {SPLITS} splits each")
 
 
 def main() -> None:
-    cohorts = (*DESIGN, *HELD_OUT)
     with ProcessPoolExecutor() as pool:
-        table = pd.concat(dict(zip(cohorts, pool.map(one_cohort, cohorts))), names=["cohort"])
-    errors = table["error"].unstack().loc[list(cohorts)]
+        table = pd.concat(dict(zip(COHORTS, pool.map(one_cohort, COHORTS))), names=["cohort"])
+    errors = table["error"].unstack().loc[list(COHORTS)]
     print(
         (100 * errors[["signature", *RIVALS, "signature_10", "lasso_10", "signature_25", "lasso_25"]])
         .round(1)
         .to_csv(sep="|")
     )
     print("Fits that did not converge:", round(table["unconverged"].sum() * SPLITS))
-    for half, names in (("design", DESIGN), ("held-out", HELD_OUT), ("all", cohorts)):
+    for half, names in (("design", DESIGN), ("held-out", HELD_OUT), ("fresh", FRESH), ("all", COHORTS)):
         means = table.loc[list(names)].groupby("method", sort=False).mean()
         gaps = errors.loc[list(names)].sub(errors.loc[list(names), "signature"], axis=0).round(9)
         means = means.assign(signature_wins=(gaps > 0).sum(), signature_loses=(gaps < 0).sum()).drop(

@@ -19,7 +19,7 @@ from charshrink.study.splits import Split, draw_split
 
 Work = Callable[[], Any]
 
-# The design of `signature` was fixed on the first twelve, before it was run on the others.
+# Every setting of `signature` was chosen on DESIGN. HELD_OUT prompted one change, the biases; FRESH prompted none.
 DESIGN = (
     *("GDS1615_excerpt", "alon", "singh", "gravier", "sorlie", "khan"),
     *("asthma", "armstrong", "bhattacharjee", "garber", "tomlins", "su2001"),
@@ -28,6 +28,8 @@ HELD_OUT = (
     *("chowdary", "christensen", "prostate_yu", "autism_batch", "chen", "glioma_freije"),
     *("ramaswamy", "alizadeh", "breast_er_vdx", "prostate_lapointe", "glioma_phillips", "rnaseq_crc_msi"),
 )
+FRESH = ("breast_er_nki", "breast_er_expo", "glioma_sun", "glioma_petalidis", "stemcells_pooled", "rnaseq_sex_pickrell")
+COHORTS = (*DESIGN, *HELD_OUT, *FRESH)
 
 
 def real_path(name: str) -> Path:

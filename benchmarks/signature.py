@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.common import DESIGN, HELD_OUT, peak_memory, race, real, show, splits_of
+from benchmarks.common import COHORTS, peak_memory, race, real, show, splits_of
 from benchmarks.glmnet import glmnet_seconds
 from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
@@ -12,7 +12,7 @@ from charshrink.arrays import Floats, Ints
 
 def against_glmnet() -> None:
     ratios = {}
-    for name in (*DESIGN, *HELD_OUT):
+    for name in COHORTS:
         X, y, (split,) = real(name).values, real(name).labels, splits_of(name, 1)
         (ours,) = race(partial(SignatureLDA().fit, X[split.train], y[split.train]), rounds=3)
         theirs = glmnet_seconds(X, y, [split.test])[0]
@@ -26,7 +26,7 @@ def against_glmnet() -> None:
 
 def against_a_tight_solution() -> None:
     same, gaps = [], []
-    for name in (*DESIGN, *HELD_OUT):
+    for name in COHORTS:
         X, y = real(name).values, real(name).labels
         for split in splits_of(name, 2):
             models = SignatureLDA(), SignatureLDA(tol=1e-6, search_tol=1e-4)

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import DESIGN, HELD_OUT, real, splits_of
+from benchmarks.common import COHORTS, real, splits_of
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.data.matching import match_features, shared_features
@@ -76,7 +76,7 @@ def unfamiliar() -> None:
         f"{marked[known].sum()} of {known.sum()} others"
     )
     alarms = []
-    for name in (*DESIGN, *HELD_OUT):
+    for name in COHORTS:
         for split in splits_of(name, 2):
             model = trained(real(name), split.train)
             V = values_for(model, real(name))[split.test, : len(model.genes)]

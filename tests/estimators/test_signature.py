@@ -7,18 +7,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from samples import CASES, assert_close, differences, gaussian, moments
-from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.estimator_checks import check_estimator
 
 import charshrink as cs
+from charshrink.solvers.calibration import calibrate
 from charshrink.solvers.elimination import elimination_order
 from charshrink.solvers.reduced.path import reduced_path
 from charshrink.solvers.ridged.paths import Path, advance
 from charshrink.solvers.ridged.subsets import centred_transpose, subsets_of
-from charshrink.solvers.temperature import fit_temperature
 
 
 def solved(X, y, rows, alphas):
@@ -67,14 +65,16 @@ def test_elimination_drops_what_trying_every_gene_would():
         assert dropped not in left
 
 
-@pytest.mark.parametrize("gap", [0.5, 50])
-def test_the_temperature_minimises_the_softened_log_loss(gap):
+@pytest.mark.parametrize("gap", [-1, 0.5, 50])
+def test_calibration_minimises_the_softened_log_loss(gap):
     y, offsets = np.arange(60) % 3, np.log([0.2, 0.3, 0.5])
-    scores = np.random.default_rng(0).normal(size=(60, 3)) + gap * np.eye(3)[y]
-    targets = np.where(np.eye(3)[y], 1 - 0.25 / 60, 0.125 / 60)
-    best = minimize_scalar(lambda t: -(targets * log_softmax(t * scores + offsets, axis=1)).sum(), bounds=(0, 9))
-    temperature, losses = fit_temperature(scores, offsets, y)
-    assert (temperature, losses.sum()) == pytest.approx((best.x, best.fun), rel=2e-3)
+    scores = np.random.default_rng(0).normal(size=(60, 3)) + gap * np.eye(3)[y] + [1, 0, 0]
+    targets, t, b = np.where(np.eye(3)[y], 1 - 0.25 / 60, 0.125 / 60), cp.Variable(nonneg=True), cp.Variable((1, 3))
+    logits = t * scores + np.ones((60, 1)) @ (b + offsets[None])
+    loss = cp.sum(cp.log_sum_exp(logits, axis=1)) - cp.sum(cp.multiply(targets, logits))
+    cp.Problem(cp.Minimize(loss + cp.sum_squares(b) / 2)).solve(solver="CLARABEL")
+    temperature, biases, losses = calibrate(scores, offsets, y)
+    assert [temperature, *biases, losses.mean()] == pytest.approx([t.value, *b.value[0], loss.value / 60], abs=3e-3)
 
 
 @pytest.mark.parametrize("model", [cs.SignatureLDA(), cs.SignatureLDA(max_genes=2)], ids=repr)

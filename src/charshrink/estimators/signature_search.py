@@ -9,11 +9,11 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.estimators.rule import Choice, Rule, Setting, centred_means, gaussian_rule
+from charshrink.solvers.calibration import Calibration, calibrate
 from charshrink.solvers.elimination import elimination_order
 from charshrink.solvers.ridged.paths import Path, advance
 from charshrink.solvers.ridged.subsets import Subset, centred_transpose, subsets_of
 from charshrink.solvers.status import Status
-from charshrink.solvers.temperature import fit_temperature
 
 RIDGE, PANEL_RIDGE = 2.0, 3.0
 ALPHAS = np.geomspace(1.5, 0.015, 9)  # each is divided by J − 1, the number of pairs that a class is in
@@ -85,7 +85,7 @@ class SignatureSearch:
         # losses.
         self._models: list[list[Sparse]] = []
         self._states: list[Path] = []
-        self._calibrations: list[tuple[float, Floats]] = []
+        self._calibrations: list[Calibration] = []
         self._rankings: tuple[list[Ints], int, Status] | None = None
         self.fits, self.unconverged, self.seconds = 0, 0, perf_counter() - start
 
@@ -95,11 +95,11 @@ class SignatureSearch:
 
     @property
     def loss(self) -> Floats:
-        return np.array([losses.mean() for _, losses in self._calibrations])
+        return np.array([losses.mean() for *_, losses in self._calibrations])
 
     @property
     def standard_error(self) -> Floats:
-        return np.array([losses.std() / np.sqrt(max(len(losses) - 1, 1)) for _, losses in self._calibrations])
+        return np.array([losses.std() / np.sqrt(max(len(losses) - 1, 1)) for *_, losses in self._calibrations])
 
     def choose(self, one_se: bool = False, max_genes: int | None = None) -> Choice:
         """The calibrated rule, with at most `max_genes` genes. With `one_se`, the sparsest that is about as good."""
@@ -124,15 +124,15 @@ class SignatureSearch:
         self._calibrations.append(self._calibrate(self._models[-1]))
         return True
 
-    def _calibrate(self, models: Sequence[Sparse]) -> tuple[float, Floats]:
-        """The temperature and the losses, from each fold's model on the samples that it has not seen."""
+    def _calibrate(self, models: Sequence[Sparse]) -> Calibration:
+        """From each fold's model on the samples that it has not seen."""
         if not self._held:  # no class has a sample to spare
-            return 1.0, np.zeros(1)
+            return Calibration(1.0, np.zeros(self._y.max() + 1), np.zeros(1))
         scores, offsets = [], []
         for model, subset, held in zip(models, self._subsets, self._held):
             scores.append(subset.values(model.genes, held) @ model.coef.T + model.intercept)
             offsets.append(np.tile(np.log(subset.counts), (len(held), 1)))
-        return fit_temperature(np.vstack(scores), np.vstack(offsets), self._y[np.concatenate(self._held)])
+        return calibrate(np.vstack(scores), np.vstack(offsets), self._y[np.concatenate(self._held)])
 
     def _certified(self, position: int) -> tuple[Sparse, Status]:
         path = copy(self._states[position])
@@ -141,7 +141,7 @@ class SignatureSearch:
         return _of_path(path), path.status
 
     def _totals(self) -> Floats:
-        return np.array([losses.sum() for _, losses in self._calibrations])
+        return np.array([losses.sum() for *_, losses in self._calibrations])
 
     def _along_path(self, one_se: bool, most: float) -> Choice | None:
         while len(self._models) < 3 or (self._totals()[-2:] < self._totals().min() + PAST_BEST).any():
@@ -159,7 +159,7 @@ class SignatureSearch:
             model, status = self._certified(place)
             if len(model.genes) <= most:
                 edge = {0: "strong", len(self._alphas) - 1: "weak"}.get(place, "")
-                return self._choice(model, status, place, self._calibrations[place][0], edge)
+                return self._choice(model, status, place, self._calibrations[place], edge)
         return None
 
     def _of_panel(self, size: int) -> Choice:
@@ -173,13 +173,13 @@ class SignatureSearch:
             self._rankings = [_ranked(*pair, size) for pair in zip(self._subsets, pools)], places[-1], status
         rankings, position, status = self._rankings
         panels = [_panel(subset, genes[:size]) for subset, genes in zip(self._subsets, rankings)]
-        return self._choice(panels[-1], status, position, self._calibrate(panels)[0], "")
+        return self._choice(panels[-1], status, position, self._calibrate(panels), "")
 
-    def _choice(self, model: Sparse, status: Status, position: int, temperature: float, edge: str) -> Choice:
+    def _choice(self, model: Sparse, status: Status, position: int, calibration: Calibration, edge: str) -> Choice:
         """The rule on the scale of X."""
-        whole = self._subsets[-1]
+        whole, (temperature, biases, _) = self._subsets[-1], calibration
         coef = np.zeros((len(whole.counts), len(whole.scale)))
         coef[:, model.genes] = temperature * model.coef * whole.scale[model.genes]
-        intercept = temperature * model.intercept - coef @ self._centre + np.log(whole.counts / len(whole.y))
+        intercept = temperature * model.intercept + biases - coef @ self._centre + np.log(whole.counts / len(whole.y))
         setting = {"alpha": float(self._alphas[position]), "temperature": temperature}
         return Choice(position, setting, Rule(coef, intercept, status, {}), edge)

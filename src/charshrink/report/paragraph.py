@@ -75,7 +75,7 @@ def _tuning(settings: Config) -> list[str]:
     if len(paths) < len(methods):
         sentences.append(
             f"The signature's penalty was chosen by {folds} of the log loss, and its probabilities were "
-            "calibrated by one temperature that was fitted to the held-out folds."
+            "calibrated by a temperature and class biases that were fitted to the held-out folds."
         )
     if paths:
         brier = [method.label for method in paths if method.loss == "brier"]
