@@ -68,6 +68,14 @@ def test_the_declared_outputs_exist_and_cost_no_heavy_import():
     assert not {"numpy", "pandas"} & set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
 
 
+def test_a_job_that_fits_imports_neither_scikit_learn_nor_pandas():
+    program = (
+        "import sys, charshrink.study.final, charshrink.study.evaluate as e; e.METHODS['mai'].path(); "
+        "print(*sys.modules)"
+    )
+    assert not {"sklearn", "pandas"} & set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+
+
 def test_every_import_is_one_that_fingerprints_see_and_none_is_of_snakemake():
     for path in PACKAGE.rglob("*.py"):
         assert not re.findall(

@@ -28,6 +28,8 @@ MOVED = {
     "data.table": ("data.tables.table",),
     "data.text": ("data.tables.decoding",),
     "data.transform": ("data.prepare.transform", "data.prepare.scale"),
+    "estimators.base": ("estimators.paths.base",),
+    "estimators.characteristic": ("estimators.paths.characteristic",),
     "study.comparisons": ("analyses.inference",),
     "study.overview": ("analyses.overview",),
     "study.scoring": ("study.scores", "study.choice"),

@@ -12,6 +12,7 @@ from charshrink.analyses.external import External, batches, validation
 from charshrink.data.dataset import Dataset
 from charshrink.data.matching import match_features, shared_features
 from charshrink.data.prepare.cohort import prepare_cohort
+from charshrink.data.prepare.steps import prepare
 from charshrink.errors import InputError
 from charshrink.study.protocol import Protocol
 from charshrink.study.validation import hold_out_batches, validate_cohort
@@ -124,3 +125,10 @@ def test_batches_are_held_out_with_their_subjects():
     assert chosen["batch"].tolist() == list("0123") and chosen["error"].mean() < 0.15
     for untestable in (table(dataset, "same"), table(replace(dataset, groups=np.arange(80) % 20), "site")):
         assert untestable["error"].isna().all() and "do not have two classes" in untestable["reason"][0]
+
+
+def test_a_cohort_merges_its_labels_as_the_training_data_did(tmp_path):
+    y = np.arange(30) % 3
+    path = write_table(tmp_path / "cohort.csv", planted(y), y)
+    training = prepare(path, {"transform": "auto", "classes": {"either": ["a", "b"], "c": "c"}})
+    assert prepare_cohort(path, {}, training).labels.tolist() == training.labels.tolist()

@@ -12,8 +12,9 @@ rule figures:
         "results/{name}/logs/figures.benchmark.txt"
     conda:
         ENV
+    threads: 2
     resources:
-        mem_mb=allowance(1200, per_mb=10),
+        mem_mb=allowance(1600, per_mb=10),
         runtime=allowance(10, per_mb=0.02),
     params:
         labels=LABELS,

@@ -48,7 +48,8 @@ def tables_memory(wildcards, input, attempt):
 
 def longest_first(wildcards):
     """A priority below 1 that starts the long fits early, so that no core idles at the end."""
-    return 0.9 if METHODS[wildcards.method].square else 20 / METHODS[wildcards.method].batch
+    size = min(int(wildcards.k), 1000) if wildcards.k.isdigit() else 1000
+    return size / 1001 * (1 if METHODS[wildcards.method].square else 0.3)
 
 
 def simulation_minutes(wildcards, input, attempt):

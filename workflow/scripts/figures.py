@@ -6,4 +6,4 @@ with job(snakemake.log[0]):
     results = Results(
         snakemake.input.about, snakemake.params.final_k, snakemake.params.labels, snakemake.params.primary
     )
-    draw_study(results, dict(snakemake.output))
+    draw_study(results, dict(snakemake.output), snakemake.threads)

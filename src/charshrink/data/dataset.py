@@ -31,6 +31,8 @@ class Dataset:
         Which of a sample's columns was read; and "geo" or "intensities" if the format says so.
     label, classes, labels, groups : str, list of str, ndarray, ndarray
         Set by preparation. `labels` index `classes`, and the samples of one subject share a code in `groups`.
+    meanings : dict
+        Set by preparation: the class of each label in the file.
     transform, depths, checksum : dict, list of float, str
         Set by preparation: what was done to the values, each sample's total if they were counts, and the file's
         SHA-256.
@@ -57,6 +59,7 @@ class Dataset:
     transform: Transform = field(default_factory=lambda: Transform(name="none", floor=1.0))
     checksum: str = ""
     label: str = ""
+    meanings: dict[str, str] = field(default_factory=dict)
     measure: str = ""
     origin: str = ""
     depths: list[float] = field(default_factory=list)

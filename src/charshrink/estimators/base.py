@@ -2,10 +2,9 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from numbers import Integral, Real
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,24 +15,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.estimators.axes import axes_of
+from charshrink.estimators.paths.base import PathMethod, Priors
 from charshrink.estimators.rule import Rule, Setting, log_posterior
-from charshrink.solvers.moments import Moments, class_moments
+from charshrink.moved import forwarding
 from charshrink.solvers.status import Status
-
-Priors = Literal["equal"] | Mapping[Any, float] | ArrayLike | None
-
-
-def check_number(name: str, value: Any, *, zero: bool = False, whole: bool = False) -> None:
-    """Refuse anything but a finite positive number, or zero where that is allowed."""
-    if not isinstance(value, Integral if whole else Real) or not 0 <= float(value) < np.inf or not (zero or value):
-        kind = f"{'non-negative' if zero else 'positive'} {'integer' if whole else 'number'}"
-        raise ValueError(f"{name} must be a {kind}, not {value!r}.")
-
-
-def check_solver_settings(setting: Setting) -> None:
-    check_number("alpha", setting["alpha"])
-    check_number("tol", setting["tol"])
-    check_number("max_iter", setting["max_iter"], whole=True)
 
 
 def warn_unless_converged(name: str, status: Status) -> None:
@@ -140,53 +125,11 @@ class LinearClassifier(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Scorin
         return np.flatnonzero(self.rule_.support) if indices else self.rule_.support
 
 
-class PathLDA(LinearClassifier):
-    """A linear discriminant with a path of settings. A subclass supplies `_grid` and `_rules`."""
-
-    tuned: ClassVar[tuple[str, ...]] = ("alpha",)  # the parameters that a setting holds
-    may_end: ClassVar[bool] = False  # whether a path can end before its grid does
-
-    @abstractmethod
-    def _grid(self, moments: Moments) -> list[Setting]:
-        """The default settings for these data, from the most penalised to the least."""
-
-    @abstractmethod
-    def _rules(self, moments: Moments, grid: Sequence[Setting]) -> Iterator[Rule]:
-        """A rule for each setting in turn, ending early where no more exist. No gene is constant."""
-
-    def _check(self, setting: Setting) -> None:
-        """Refuse invalid parameters, of which `setting` holds all."""
-        check_solver_settings(setting)
-
-    def _restore_constant_genes(self, name: str, estimate: Any, varying: Bools, setting: Setting) -> Any:
-        """Widen an estimate, whose last axis runs over the genes that vary, to all genes."""
-        if np.ndim(estimate) == 0:
-            return estimate
-        wide = np.zeros((*estimate.shape[:-1], len(varying)))
-        wide[..., varying] = estimate
-        return wide
+class PathLDA(PathMethod, LinearClassifier):
+    """A method's path as a scikit-learn classifier."""
 
     def _keep(self, X: Floats, codes: Ints) -> None:
         """Store what a fitted estimator needs of its training data, if anything."""
-
-    def default_grid(self, X: Floats, codes: Ints) -> list[Setting]:
-        """The settings to tune over. This and `rules` take validated arrays, with the classes coded 0 … J − 1."""
-        return self._grid(_varying_moments(X, codes)[0])
-
-    def rules(self, X: Floats, codes: Ints, grid: Sequence[Setting]) -> Iterator[Rule]:
-        """The rule for each setting, each started from the last. Constant genes get no weight and reach no solver."""
-        parameters = self.get_params()
-        for setting in grid:
-            self._check(parameters | setting)
-        moments, varying = _varying_moments(X, codes)
-        for setting, rule in zip(grid, self._rules(moments, grid)):
-            if not varying.all():
-                wide = {
-                    name: self._restore_constant_genes(name, estimate, varying, setting)
-                    for name, estimate in {"coef": rule.coef, **rule.estimates}.items()
-                }
-                rule = Rule(wide.pop("coef"), rule.intercept, rule.status, wide)
-            yield rule
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         values, codes = training_data(self, X, y)
@@ -233,13 +176,4 @@ class PathLDA(LinearClassifier):
         return copy(self).set_params(**setting)._adopt(rule, *(training or ()))
 
 
-def alpha_grid(largest: float, smallest: float, count: int) -> list[Setting]:
-    """Settings whose α falls by equal factors."""
-    return [{"alpha": float(alpha)} for alpha in np.geomspace(largest, smallest, count)]
-
-
-def _varying_moments(X: Floats, codes: Ints) -> tuple[Moments, Bools]:
-    varying = (X[0] != X).any(axis=0)
-    if not varying.any():
-        raise ValueError("Every feature is constant, so there is nothing to tell the classes apart by.")
-    return class_moments(X if varying.all() else X[:, varying], codes), varying
+__getattr__ = forwarding(__name__)  # its checks are now in `paths.base`

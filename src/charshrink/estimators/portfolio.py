@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from sklearn.utils import check_array
 
 from charshrink.arrays import Floats
-from charshrink.estimators.base import check_number, check_solver_settings, warn_unless_converged
+from charshrink.estimators.base import warn_unless_converged
+from charshrink.estimators.paths.base import check_number, check_solver_settings
 from charshrink.solvers.moments import scaled_residuals
 from charshrink.solvers.reduced.factors import sparse_product
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from charshrink.arrays import Floats
-from charshrink.estimators.base import check_number, warn_unless_converged
+from charshrink.estimators.base import warn_unless_converged
+from charshrink.estimators.paths.base import check_number
 from charshrink.solvers.admm import Iterate, algorithm_1
 from charshrink.solvers.existence import NO_MINIMISER, Existence, existence, root_and_null_space
 from charshrink.solvers.glasso.path import glasso_path

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from charshrink.arrays import Floats
-from charshrink.estimators.base import ScoringClassifier, check_number, check_solver_settings, training_data
+from charshrink.estimators.base import ScoringClassifier, training_data
+from charshrink.estimators.paths.base import check_number, check_solver_settings
 from charshrink.estimators.precision import shrink_precision
 from charshrink.solvers.moments import scaled_residuals
 

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
 
-from charshrink.estimators.base import LinearClassifier, Priors, check_number, training_data
+from charshrink.estimators.base import LinearClassifier, training_data
 from charshrink.estimators.folds import forgiving_folds
+from charshrink.estimators.paths.base import Priors, check_number
 from charshrink.estimators.signature_search import SignatureSearch
 
 _threads = cache(ThreadpoolController)

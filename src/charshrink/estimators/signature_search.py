@@ -81,8 +81,7 @@ class SignatureSearch:
         self._y, self._held, self._paths = y, [held for _, held in folds], [Path(s, RIDGE) for s in self._subsets]
         self._tol, self._search_tol, self._max_iter = tol, search_tol, max_iter
         self._alphas = ALPHAS / y.max()
-        # For each α so far: every path's model, the whole set's path as it was, the temperature and the samples'
-        # losses.
+        # For each α so far: every path's model, the whole set's path as it was, and the calibration.
         self._models: list[list[Sparse]] = []
         self._states: list[Path] = []
         self._calibrations: list[Calibration] = []

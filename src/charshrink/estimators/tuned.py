@@ -7,8 +7,9 @@ from typing import Any, Self, get_args
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
-from charshrink.estimators.base import LinearClassifier, PathLDA, Priors, check_number, training_data
+from charshrink.estimators.base import LinearClassifier, PathLDA, training_data
 from charshrink.estimators.folds import fold_rows
+from charshrink.estimators.paths.base import Priors, check_number
 from charshrink.estimators.tuning import Fold, Loss, Tuning
 
 

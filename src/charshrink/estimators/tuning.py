@@ -2,25 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from time import perf_counter
-from typing import ClassVar, Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
+from charshrink.estimators.paths.base import PathMethod
 from charshrink.estimators.rule import Choice, Rule, Setting, log_posterior
 
 Loss = Literal["error", "brier"]
 TIE = 1e-6  # losses this close are equal; on separable classes Brier scores differ only in far decimals
-
-
-class PathMethod(Protocol):
-    """What tuning needs of a classifier. `PathLDA` offers it."""
-
-    may_end: ClassVar[bool]
-
-    def default_grid(self, X: Floats, codes: Ints) -> list[Setting]: ...
-
-    def rules(self, X: Floats, codes: Ints, grid: Sequence[Setting]) -> Iterator[Rule]: ...
 
 
 class Fold(NamedTuple):

@@ -35,7 +35,7 @@ class Selection(NamedTuple):
     signs: Floats
     frequencies: Floats | None
     left_out: int
-    supported: int
+    supported: int = 0
 
 
 def gene_selection(results: Results) -> Figure:

@@ -1,6 +1,10 @@
 """The declared figures, each drawn by its function."""
 
+import sys
 from collections.abc import Mapping
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
+from multiprocessing import get_context
 
 from charshrink.figures.style import save, styled
 from charshrink.files import PathLike
@@ -8,14 +12,22 @@ from charshrink.outputs import OUTPUTS
 from charshrink.results import Results
 
 
-def draw_study(results: Results, paths: Mapping[str, PathLike]) -> None:
+def draw_study(results: Results, paths: Mapping[str, PathLike], processes: int = 1) -> None:
     """Draw each named figure to its PNG path, and as a PDF beside it."""
-    with styled():
+    if processes == 1 or sys.platform != "linux":  # elsewhere a process starts by importing everything again
         for name, path in paths.items():
-            output = OUTPUTS[name]
-            mark = "SYNTHETIC COHORT · " if output.table and _synthetic_cohort(results, name) else ""
-            k = f" · k = {results.k_label(results.k)}" if output.at_one_k else ""
-            save(output.drawing()(results), path, mark + results.source + k)
+            _draw(results, name, path)
+        return
+    with ProcessPoolExecutor(processes, get_context("fork")) as pool:
+        list(pool.map(_draw, repeat(results), paths, map(str, paths.values())))
+
+
+def _draw(results: Results, name: str, path: PathLike) -> None:
+    output = OUTPUTS[name]
+    mark = "SYNTHETIC COHORT · " if output.table and _synthetic_cohort(results, name) else ""
+    k = f" · k = {results.k_label(results.k)}" if output.at_one_k else ""
+    with styled():
+        save(output.drawing()(results), path, mark + results.source + k)
 
 
 def _synthetic_cohort(results: Results, name: str) -> bool:

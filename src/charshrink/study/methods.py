@@ -29,7 +29,14 @@ class Method(NamedTuple):
     tunes_itself: bool = False
 
     def build(self) -> Any:
+        """The scikit-learn classifier."""
         return getattr(import_module(f"charshrink.estimators.{self.module}"), self.estimator)(**dict(self.parameters))
+
+    def path(self) -> Any:
+        """The same without scikit-learn: the one class that the module of this name under estimators/paths/ defines."""
+        module = import_module(f"charshrink.estimators.paths.{self.module}")
+        (kind,) = (kind for kind in module.PathMethod.__subclasses__() if kind.__module__ == module.__name__)
+        return kind(**dict(self.parameters))
 
     def version(self, *modules: str) -> str:
         """A text that changes when this method's code or that of `modules` does, but not with any other method."""
@@ -53,7 +60,6 @@ METHODS = {
         "Characteristic",
         "characteristic",
         "CharacteristicLDA",
-        batch=50,
         description="linear discriminant analysis with characteristic shrinkage (Molstad and Rothman, 2018)",
     ),
     "characteristic_ridge": Method(
@@ -63,7 +69,6 @@ METHODS = {
         parameters=(("ridge", 1.0), ("refit", "shrunken"), ("standardize", True)),
         loss="brier",
         rescreen=True,
-        batch=50,
         description="characteristic shrinkage on standardised genes with a ridge of 1 and a refit",
     ),
     "glasso": Method(

@@ -95,4 +95,4 @@ def _tune(
     # A split reports no tuning curve. Racing the folds keeps them all in memory at once, so it is for screened data.
     racing = len(split.test) > 0 and not (protocol.one_se or protocol.panels) and len(columns) <= MOST_RACED
     training = features.of(X, split.train), y[split.train]
-    return features, Tuning(method.build(), *training, folds(), cast(Loss, method.loss), winner_only=racing)
+    return features, Tuning(method.path(), *training, folds(), cast(Loss, method.loss), winner_only=racing)

@@ -40,7 +40,7 @@ def replicate(model: int, classes: int, number: int, seed: int) -> list[Simulate
     bayes = gaussian_rule(coef, truth.means, np.full(classes, 1 / classes), Status())
     rows = [row("bayes", bayes)]
     for name in SIMULATED:
-        tuning = Tuning(METHODS[name].build(), X, y, [Fold(X, y, validation.values, validation.labels)])
+        tuning = Tuning(METHODS[name].path(), X, y, [Fold(X, y, validation.values, validation.labels)])
         choice = tuning.choose()
         assert choice is not None  # the most penalised setting always has a solution
         rows.append({**row(name, choice.rule), **choice_record(choice, tuning)})

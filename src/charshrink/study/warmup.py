@@ -10,5 +10,5 @@ from charshrink.study.splits import draw_split
 
 def warm_up(method: str) -> None:
     y, protocol = np.arange(24) % 3, Protocol(folds=2, panels=(5,) if METHODS[method].tunes_itself else ())
-    X = np.random.default_rng(0).normal(size=(24, 30)) + y[:, None]
+    X = np.random.default_rng(0).normal(size=(24, 80)) + y[:, None]
     fit_panels(METHODS[method], X, y, draw_split(y, np.arange(24), protocol, 0), ALL, protocol)

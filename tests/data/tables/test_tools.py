@@ -106,7 +106,7 @@ def test_numbers_that_measure_nothing_are_set_aside(tmp_path, name, cells):
 
 
 def test_genes_with_such_names_stay(tmp_path):
-    names = ["X", "ERCC1", "REV1", "CON1", *PROBES[4:]]
+    names = ["X", "ERCC1", "REV1", "CON1", "(+)-catechin", *PROBES[5:]]
     path = write(tmp_path, delimited([["sample", "class", *names], *rows_of()[1:]]))
     assert prepare(path, {"transform": "none"}).features == names
 

@@ -22,13 +22,8 @@ from charshrink.files import PathLike, sha256
 def prepare_cohort(path: PathLike, entry: Mapping[str, Any], training: Dataset) -> Dataset:
     """The cohort has the training data's classes, and the label −1 for a sample that is of none of them."""
     cohort = read_measurements(path, entry)
-    match_classes(
-        path,
-        cohort,
-        entry.get("label") or find(training.label, cohort.annotations),
-        training.classes,
-        entry.get("classes"),
-    )
+    label = annotation_named(path, cohort, entry.get("label") or find(training.label, cohort.annotations))
+    match_classes(path, cohort, label, training.classes, entry.get("classes"), training.meanings)
     assign_groups(path, cohort, entry.get("group"))
     asked, counts = entry.get("transform", "auto"), training.transform.get("counts")
     if counts and len(counts["reference"].keys() & set(cohort.features)) < len(counts["reference"]) / 2:
@@ -46,12 +41,24 @@ def prepare_cohort(path: PathLike, entry: Mapping[str, Any], training: Dataset) 
     return cohort
 
 
-def match_classes(path: PathLike, cohort: Dataset, label: str | None, classes: list[str], given: Any = None) -> None:
-    """Code the cohort's labels as a model's `classes`, by the config's `given` mapping or else by their spelling."""
+def match_classes(
+    path: PathLike,
+    cohort: Dataset,
+    label: str,
+    classes: list[str],
+    given: Any = None,
+    meanings: Mapping[str, str] | None = None,
+) -> None:
+    """Code the cohort's labels as a model's `classes`, by the config's `given` mapping.
+
+    Without one, a label has the class that its `meanings` in the training data give it, or the class that it spells.
+    """
     cohort.label = annotation_named(path, cohort, label)
     texts, by_spelling = cohort.annotations[cohort.label], {folded(name): name for name in classes}
     present = list(dict.fromkeys(filter(None, texts)))
-    named = class_of_label(path, given, present) if given else {text: text for text in present}
+    named = (
+        class_of_label(path, given, present) if given else {text: (meanings or {}).get(text, text) for text in present}
+    )
     meaning = {text: name if name in classes else by_spelling.get(folded(name)) for text, name in named.items()}
     cure = f"Say which of its labels each class has, as in `classes: {{{classes[0]}: its label, ...}}`"
     if given and (unknown := [named[text] for text, name in meaning.items() if name is None]):

@@ -127,7 +127,7 @@ def assign_classes(path: PathLike, dataset: Dataset, label: str | None, classes:
         dataset.notes.append(
             f"{listed(odd)} is taken as a class. If it means unknown, list the others under `classes`."
         )
-    dataset.label = name
+    dataset.label, dataset.meanings = name, mapping
     rows = np.flatnonzero([text in mapping for text in texts])
     dataset.labels = np.array([dataset.classes.index(mapping[texts[i]]) for i in rows])
     dataset.keep_samples(rows)

@@ -18,7 +18,7 @@ _DECOY = re.compile(r"REV__|CON__|rev_(sp|tr)\||(?i:decoy_|contam_)|Cont_")
 _COUNTER_NAME = re.compile(r"|unnamed:?\d+|x\d?|v1|index|level0|row(s|id|n|no|num|number|names)?|n[or]?|number|#|\d")
 # Affymetrix, ERCC and SIRV spike-ins, NanoString, Agilent.
 _CONTROL = re.compile(
-    r"AFFX[-_.]|ERCC[-_.]\d{5}|SIRV\d|(NEG|POS)_[A-H]\b|(GE_Bright|Dark)Corner|\([+-]\)|(Negative|Positive)_?Control"
+    r"AFFX[-_.]|ERCC[-_.]\d{5}|SIRV\d|(NEG|POS)_[A-H]\b|(GE_Bright|Dark)Corner|\([+-]\)(E1A|eQC|3xSL)|(Negative|Positive)_?Control"
     r"|NegPrb\d|ETG\d+_\d|DCP_\d+_\d"
 )
 # Columns that describe features, by `key`, and the values in them that mark one as no measurement.

@@ -116,4 +116,9 @@ def _choose(path: PathLike, families: list[str], measure: str | None) -> str:
         if measure
         else "each sample has several columns that could be its measurement"
     )
-    raise InputError(path, cause, f"Set `measure` to one of {listed(candidates or families, 20)}")
+    raise InputError(
+        path,
+        cause,
+        f"Set `measure` to one of {listed(candidates or families, 20)}; or, if the columns are features, set "
+        "`samples_in: rows`",
+    )

@@ -1,5 +1,7 @@
 """The solver for a sparse Ω. Row j of B holds the lasso coefficients of gene j on the others, which give Ω's row."""
 
+from typing import Any
+
 import numpy as np
 
 from charshrink.arrays import Floats, Ints, Singles
@@ -43,13 +45,21 @@ def shuffle(items: Ints, count: int, state: int) -> int:
 
 
 @kernel
+def move(beta: Floats, i: Any, slope: float, length: float, alpha: float) -> float:
+    """One step of coordinate descent on β_i. Returns its size."""
+    target, old = beta[i] + length * slope, beta[i]
+    beta[i] = max(target - length * alpha, 0.0) + min(target + length * alpha, 0.0)
+    return beta[i] - old
+
+
+@kernel
 def lasso_row(
-    j: int, gap: Floats, W32: Singles, diagonal: Floats, beta: Floats, alpha: float, floor: float, active: Ints
+    j: int, gap: Floats, W32: Singles, lengths: Floats, beta: Floats, alpha: float, floor: float, active: Ints
 ) -> Singles:
-    """Improve gene j's lasso coefficients, given gap = S_j − Wβ. Returns the change in Wβ.
+    """Improve gene j's lasso coefficients, given gap = S_j − Wβ and each one's step length. Returns the change in Wβ.
 
     Only that change is held in single precision, so its rounding vanishes as the steps do. The order is shuffled,
-    because a cyclic one is five times slower on strongly correlated genes.
+    because a cyclic one is five times slower on strongly correlated genes. Four steps share one pass over the change.
     """
     change = zero_row(W32.shape[1])
     state, count, goal = j, 0, 0.0
@@ -61,16 +71,17 @@ def lasso_row(
                 count += (i != j) & ((beta[i] != 0) | (abs(gap[i] - change[i]) > alpha))
         state = shuffle(active, count, state)
         largest = 0.0
-        for t in range(count):
-            i = active[t]
-            length = RELAXATION / diagonal[i]
-            target = beta[i] + length * (gap[i] - change[i])
-            new = max(target - length * alpha, 0.0) + min(target + length * alpha, 0.0)
-            if new != beta[i]:
-                largest = max(largest, abs(new - beta[i]) * diagonal[i])
-                step, beta[i] = np.float32(new - beta[i]), new
-                for col in range(len(change)):
-                    change[col] += step * W32[i, col]
+        for t in range(0, count, 4):
+            a, b = np.uint64(active[t]), np.uint64(active[min(t + 1, count - 1)])
+            c, d = np.uint64(active[min(t + 2, count - 1)]), np.uint64(active[min(t + 3, count - 1)])
+            sa = move(beta, a, gap[a] - change[a], lengths[a], alpha)
+            sb = move(beta, b, gap[b] - change[b] - sa * W32[a, b], lengths[b], alpha)
+            sc = move(beta, c, gap[c] - change[c] - sa * W32[a, c] - sb * W32[b, c], lengths[c], alpha)
+            sd = move(beta, d, gap[d] - change[d] - sa * W32[a, d] - sb * W32[b, d] - sc * W32[c, d], lengths[d], alpha)
+            largest = max(largest, abs(sa) * W32[a, a], abs(sb) * W32[b, b], abs(sc) * W32[c, c], abs(sd) * W32[d, d])
+            fa, fb, fc, fd = np.float32(sa), np.float32(sb), np.float32(sc), np.float32(sd)
+            for col in range(len(change)):
+                change[col] += fa * W32[a, col] + fb * W32[b, col] + fc * W32[c, col] + fd * W32[d, col]
         if sweep == 0:
             goal = min(max(0.15 * largest, floor), 0.1 * alpha)
         if largest <= goal:
@@ -82,20 +93,20 @@ def lasso_row(
 def sweep_rows(S: Floats, W: Floats, W32: Singles, B: Floats, alpha: float, floor: float) -> float:
     """Update every row and column of W once. Returns the largest change."""
     p = len(S)
-    fitted, gap, diagonal, active = (
+    fitted, gap, lengths, active = (
         on_a_line(np.empty(W.shape[1] + LANES), W.shape[1]),
         np.empty(p),
         np.empty(p),
         np.empty(p, np.int64),
     )
     for i in range(p):
-        diagonal[i] = W[i, i]
+        lengths[i] = RELAXATION / W[i, i]
     largest = 0.0
     for j in range(p):
         predicted_row(W, B[j], active, fitted)
         for i in range(p):
             gap[i] = S[j, i] - fitted[i]
-        change = lasso_row(j, gap, W32, diagonal, B[j], alpha, floor, active)
+        change = lasso_row(j, gap, W32, lengths, B[j], alpha, floor, active)
         for i in range(p):
             new = fitted[i] + change[i]
             if i != j and new != W[j, i]:
