@@ -25,7 +25,7 @@ SOURCES = {
     "repeats": ("gravier", "asthma"),
     "pairs": ("gravier", "autism_batch"),
 }
-PLANTED, SUBJECTS, DRAWS = 30, 60, 16
+PLANTED, SUBJECTS, DRAWS = 30, 60, 12
 
 
 def residuals(name: str, rng: np.random.Generator) -> Floats:

@@ -15,7 +15,7 @@ from charshrink.study.evaluate import evaluate_split
 from charshrink.study.final import fit_all_samples
 from charshrink.study.protocol import ALL, Protocol
 
-SIZES, SHIFTS, COHORTS, SPLITS = (20, 30, 50, 100, 200), (0.0, 0.8, 1.6), 100, 20
+SIZES, SHIFTS, COHORTS, SPLITS = (20, 30, 50, 100, 200), (0.0, 0.8, 1.6), 60, 20
 GENES, INFORMATIVE = 100, 10
 
 

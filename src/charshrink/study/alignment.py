@@ -113,13 +113,17 @@ def as_cohort(model: Model, V: Floats) -> tuple[Floats, Floats, Floats, float]:
     deviations = np.sqrt(np.maximum(levels(Z**2), 0))
     Z /= np.where(deviations > 1e-9, deviations, np.inf)
     contrasts, mix, added = (model.coef - model.coef.mean(axis=0)).T, np.full(J, 1 / J), 1 + DOUBT * len(V) / J
+    intercept = model.intercept - model.intercept.mean()
+    if model.reference:  # the cohort is laid on the training means, so the boundaries go midway between those
+        midpoints = (reference.means + reference.means.mean(axis=0))[:, :used] / 2
+        intercept = np.log(reference.priors) - np.einsum("ij,ji->j", contrasts, midpoints)
     for _ in range(100):
         centre, spread = reference.mixture(mix)
         offsets = (spread[:used] * np.nan_to_num(Z[:, :used])) @ contrasts
         between = mix @ (((reference.means - centre)[:, :used] @ contrasts) ** 2).sum(axis=1)
         scatter = (offsets**2).sum(axis=1).mean()
         stretch = min(np.sqrt(SCATTER * between / scatter), MOST_STRETCH) if between > 1e-12 * scatter > 0 else 1.0
-        scores = model.scores(centre[None, :used]) + stretch * offsets
+        scores = centre[:used] @ contrasts + intercept + stretch * offsets
         expected = softmax(scores + np.log(mix / reference.priors), axis=1).sum(axis=0) + added
         before, mix = mix, expected / expected.sum()
         if np.abs(mix - before).max() < 1e-4:
