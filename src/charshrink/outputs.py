@@ -95,10 +95,11 @@ _DECLARED = (
         "gene_selection",
         figure="heatmap.gene_selection",
         section="Genes",
-        caption='Which genes separate which pair of classes, in the fit to all samples. For the pair "A vs B", a plus'
-        " means that a higher value speaks for A when the other genes are held fixed, and a minus that it speaks for "
-        "B. Mai's method takes or leaves a gene for all pairs at once. The shaded columns give the percentage of "
-        "splits in which the gene was chosen for each pair.",
+        caption="Which genes the primary model uses for which pair of classes, in the fit to all samples. Supported "
+        "genes come first. The pale rows have no evidence of their own: they may be noise, or may cancel noise in "
+        'other genes. For the pair "A vs B", a plus means that a higher value speaks for A when the other genes are '
+        "held fixed, and a minus that it speaks for B. The green columns give the percentage of splits in which the "
+        "gene was chosen for each pair. Mai's method, if it was run, takes or leaves a gene for all pairs at once.",
     ),
     Output("genes", table="genes.genes", sheet=True),
     Output("stability", table="genes.stability", sheet=True),
