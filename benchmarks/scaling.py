@@ -17,7 +17,7 @@ SIZES = {"usual": (22_283, 1), "10× genes": (222_830, 1), "10× samples": (22_2
 
 
 def one_split(dataset: Dataset) -> None:
-    for method in METHODS:
+    for method in sorted(METHODS.keys() - {"signature"}):
         evaluate_split(dataset, method, 300, 1, Protocol())
 
 
@@ -42,5 +42,5 @@ def main() -> None:
         datasets = [read() for read in readers]
         compare("Reading and preparing", readers, 1)
     one_split(datasets[0])
-    compare("One split, all methods, k = 300", [partial(one_split, dataset) for dataset in datasets], 1)
+    compare("One split, the paper's methods, k = 300", [partial(one_split, dataset) for dataset in datasets], 1)
     compare("Characteristic path, no screen", [characteristic_path(d.values, d.labels) for d in datasets], 2)
