@@ -124,7 +124,7 @@ def test_thousands_are_not_guessed(tmp_path):
 
 
 def test_counts_with_points_for_thousands_are_not_taken_for_decimals(tmp_path):
-    content = "gene\ts1\ts2\n" + "".join(f"g{i}\t{100 + i}\t1.{100 + i}\n" for i in range(25))
+    content = "gene\ts1\ts2\n" + "".join(f"g{i}\t{100 + i * i}\t1.{100 + i * i}\n" for i in range(25))
     with pytest.raises(InputError, match="ambiguous"):
         read(tmp_path, content)
     assert read(tmp_path, content, decimal=",").values[1, 0] == 1100
