@@ -14,7 +14,7 @@ def against_glmnet() -> None:
     ratios = {}
     for name in COHORTS:
         X, y, (split,) = real(name).values, real(name).labels, splits_of(name, 1)
-        (ours,) = race(partial(SignatureLDA().fit, X[split.train], y[split.train]), rounds=3)
+        (ours,) = race(partial(SignatureLDA().fit, X[split.train], y[split.train]), rounds=1)  # as glmnet has
         theirs = glmnet_seconds(X, y, [split.test])[0]
         ratios[name] = theirs / ours
         show(f"cv.glmnet / SignatureLDA, {name}", ratios[name], f"{theirs:.2f} s, {ours:.3f} s")
