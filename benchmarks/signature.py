@@ -10,10 +10,16 @@ from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
 
 
+def filled(name: str) -> Floats:
+    """A cohort's values, with each gene's mean in its gaps: the estimator, like glmnet, takes no missing values."""
+    X = real(name).values
+    return np.where(np.isnan(X), np.nanmean(X, axis=0), X)
+
+
 def against_glmnet() -> None:
     ratios = {}
     for name in COHORTS:
-        X, y, (split,) = real(name).values, real(name).labels, splits_of(name, 1)
+        X, y, (split,) = filled(name), real(name).labels, splits_of(name, 1)
         (ours,) = race(partial(SignatureLDA().fit, X[split.train], y[split.train]), rounds=1)  # as glmnet has
         theirs = glmnet_seconds(X, y, [split.test])[0]
         ratios[name] = theirs / ours
@@ -27,7 +33,7 @@ def against_glmnet() -> None:
 def against_a_tight_solution() -> None:
     same, gaps = [], []
     for name in COHORTS:
-        X, y = real(name).values, real(name).labels
+        X, y = filled(name), real(name).labels
         for split in splits_of(name, 2):
             models = SignatureLDA(), SignatureLDA(tol=1e-6, search_tol=1e-4)
             usual, tight = (model.fit(X[split.train], y[split.train]).predict_proba(X[split.test]) for model in models)
