@@ -41,6 +41,19 @@ def test_glasso_path_equals_single_fits(monkeypatch, sweeps):
         assert_close(model.precision_, GraphicalLassoLDA(model.alpha).fit(X, y).precision_, 1e-3)
 
 
+def test_glasso_path_is_optimal_as_lone_genes_join_correlated_ones():
+    rng = np.random.default_rng(0)
+    X = (rng.normal(size=(20, 70)) + 3 * rng.normal(size=(20, 1))) * np.geomspace(0.02, 1, 70)
+    y = np.arange(20) % 2
+    S, alone = moments(X, y)[2], []
+    for model in GraphicalLassoLDA().path(X, y):
+        slope, used = (np.linalg.inv(model.precision_) - S) / model.alpha, model.precision_ != 0
+        assert np.abs(slope).max() < 1 + 2e-4
+        assert np.abs(slope - np.sign(model.precision_))[used].max() < 2e-4
+        alone.append(np.mean(used.sum(axis=1) == 1))
+    assert alone[0] == 1 and 0.3 < alone[4] < 0.9 and alone[-1] < 0.3
+
+
 def mai_problem(X, y, alpha):
     means, E, _ = moments(X, y)
     root, delta = E * np.sqrt(len(y) / (len(y) - len(means))), (means[1:] - means[0]).T

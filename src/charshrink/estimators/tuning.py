@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from time import perf_counter
 from typing import Literal, NamedTuple
+from weakref import proxy
 
 import numpy as np
 
@@ -79,14 +80,14 @@ class Tuning:
     ) -> None:
         self.grid = estimator.default_grid(X, y) if grid is None else list(grid)
         self.fits, self.unconverged, self.seconds = 0, 0, 0.0
-        self._path = self._counted(estimator.rules(X, y, self.grid))
+        self._path = _counted(estimator.rules(X, y, self.grid), proxy(self))
         self._rules: list[Rule] = []
         self._name, self._may_end = type(estimator).__name__, estimator.may_end
 
         def runner(fold: Fold) -> _Runner:
             if fold.X is X:  # a validation set scores the very path that the choice is taken from
                 return _Runner(iter(self._fitted(len(self.grid))), fold, loss)
-            return _Runner(self._counted(estimator.rules(fold.X, fold.y, self.grid)), fold, loss)
+            return _Runner(_counted(estimator.rules(fold.X, fold.y, self.grid), proxy(self)), fold, loss)
 
         self._runners = list(map(runner, folds)) if winner_only else []
         if winner_only:
@@ -128,17 +129,6 @@ class Tuning:
         if not reached:
             raise ValueError(f"{self._name} has no solution in one fold, for any alpha in the grid.")
 
-    def _counted(self, rules: Iterator[Rule]) -> Iterator[Rule]:
-        while True:
-            start = perf_counter()
-            rule = next(rules, None)
-            self.seconds += perf_counter() - start
-            if rule is None:
-                return
-            self.fits += 1
-            self.unconverged += not rule.status.converged
-            yield rule
-
     def _fitted(self, count: int) -> list[Rule]:
         """The first `count` rules on the whole training set, or as many as exist."""
         while len(self._rules) < count and (rule := next(self._path, None)):
@@ -178,6 +168,19 @@ class Tuning:
     def _edge(self, position: int) -> str:
         ends = {"strong": self.grid[0], "weak": self.grid[len(self.loss) - 1]}
         return next((name for name, end in ends.items() if _penalty(end) == _penalty(self.grid[position])), "")
+
+
+def _counted(rules: Iterator[Rule], tuning: Tuning) -> Iterator[Rule]:
+    """Give it a weak reference. With a strong one, an unfinished path's matrices would outlive their `tuning`."""
+    while True:
+        start = perf_counter()
+        rule = next(rules, None)
+        tuning.seconds += perf_counter() - start
+        if rule is None:
+            return
+        tuning.fits += 1
+        tuning.unconverged += not rule.status.converged
+        yield rule
 
 
 def _penalty(setting: Setting) -> Setting:

@@ -81,10 +81,21 @@ def beats_blas(F: Floats, columns: int) -> bool:
 
 
 @kernel
+def by_columns(F: Floats, X: Floats) -> Floats:
+    """FX. With one or two columns, each is multiplied alone, which spares the repacking of F."""
+    if not 0 < X.shape[1] <= 2 or F.size < 1000:
+        return F @ X
+    out, columns = np.empty((X.shape[1], len(F))), X.T.copy()
+    for c in range(len(out)):
+        np.dot(F, columns[c], out[c])
+    return out.T.copy()
+
+
+@kernel
 def times(F: Floats, X: Floats) -> Floats:
     """FX, for an X of few columns."""
     if not beats_blas(F, X.shape[1]):
-        return F @ X
+        return by_columns(F, X)
     out, columns = np.empty((len(F), X.shape[1])), X.T.copy()
     for i in range(len(F)):
         for c in range(len(columns)):
@@ -96,7 +107,7 @@ def times(F: Floats, X: Floats) -> Floats:
 def transposed_times(F: Floats, X: Floats) -> Floats:
     """FᵀX, for an X of few columns."""
     if not beats_blas(F, X.shape[1]):
-        return F.T @ X
+        return by_columns(F.T, X)
     out = np.zeros((X.shape[1], F.shape[1]))
     for i in range(len(F)):
         for c in range(len(out)):

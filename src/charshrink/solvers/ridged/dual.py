@@ -7,7 +7,7 @@ from scipy.linalg.lapack import dpotrf, dpotri
 
 from charshrink.arrays import Floats
 from charshrink.solvers.jit import kernel
-from charshrink.solvers.linalg import combine, dot, inner, invert_small
+from charshrink.solvers.linalg import by_columns, combine, dot, inner, invert_small
 from charshrink.solvers.reduced.penalty import fuse
 
 
@@ -29,8 +29,8 @@ class Dual(NamedTuple):
 def solve(Et: Floats, core: Floats, ridge: float, X: Floats) -> Floats:
     """S⁻¹X, by Woodbury's identity where there are more genes than samples."""
     if len(Et) <= Et.shape[1]:
-        return core @ X
-    return combine(1 / ridge, X, -1 / ridge, Et @ (core @ (Et.T @ X)))
+        return by_columns(core, X)
+    return combine(1 / ridge, X, -1 / ridge, by_columns(Et, by_columns(core, by_columns(Et.T, X))))
 
 
 def dual_of(Et: Floats, D: Floats, ridge: float, H: Floats) -> Dual:
