@@ -15,6 +15,7 @@ dependencies:
   - threadpoolctl>=3.5
   - requests>=2.32
   - openpyxl>=3.1
+  - xlsxwriter>=3.2
   - jinja2>=3.1
   - jsonschema>=4.20
   - pyyaml>=6.0

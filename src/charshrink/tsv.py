@@ -1,5 +1,7 @@
 """Result tables: tab-separated UTF-8, in which a user's text cannot become a spreadsheet formula."""
 
+import io
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,6 +13,7 @@ from charshrink.arrays import Floats
 from charshrink.files import PathLike, atomic, write_text
 
 _FORMULA = re.compile(r"'*(?![+-][\d.]+$)[=+\-@\t\r]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 SHEET_ROWS = 20_000  # writing a workbook is slow, and whole-genome tables can outgrow a sheet
 TEXT_COLUMNS = (
     "k",
@@ -73,23 +76,26 @@ def read_tsv(path: PathLike) -> pd.DataFrame:
 
 def write_workbook(path: PathLike, tables: Mapping[str, pd.DataFrame]) -> None:
     """A sheet per table, with text stored as text, so that a spreadsheet makes no date of SEPT2 and no 1 of 001."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from xlsxwriter import Workbook
 
-    def cell(sheet: Any, value: Any) -> Any:
-        if not isinstance(value, str):
-            return None if pd.isna(value) else value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-        text.data_type = "s"
-        return text
-
-    book = Workbook(write_only=True)
-    for name, table in tables.items():
-        sheet = book.create_sheet(name)
-        for row in (table.columns, *table[:SHEET_ROWS].itertuples(index=False)):
-            sheet.append([cell(sheet, value) for value in row])
-        if len(table) > SHEET_ROWS:
-            sheet.append([f"{len(table) - SHEET_ROWS:,} more rows are in {name}.tsv"])
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        for name, table in tables.items():
+            sheet = book.add_worksheet(name)
+            for i, row in enumerate((table.columns, *table[:SHEET_ROWS].itertuples(index=False))):
+                for j, value in enumerate(row):
+                    _write_cell(sheet, i, j, value)
+            if len(table) > SHEET_ROWS:
+                sheet.write_string(SHEET_ROWS + 1, 0, f"{len(table) - SHEET_ROWS:,} more rows are in {name}.tsv")
     with atomic(path) as partial:
-        book.save(partial)
+        partial.write_bytes(content.getvalue())
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
+    if isinstance(value, bool | np.bool_):
+        sheet.write_boolean(row, column, bool(value))
+    elif isinstance(value, int | float | np.number) and math.isfinite(value):
+        sheet.write_number(row, column, value)
+    elif not pd.isna(value) and (text := _CONTROL.sub(" ", str(value))):
+        # Some versions of XlsxWriter take a text between these tags for markup.
+        sheet.write_string(row, column, text + " " if (text[:3], text[-4:]) == ("<r>", "</r>") else text)

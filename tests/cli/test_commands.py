@@ -145,6 +145,19 @@ def test_workbook_cells_are_text(tmp_path):
     assert [(cell.value, cell.data_type) for cell in cells] == [("=1+1", "s"), ("SEPT2", "s"), ("001", "s")]
 
 
+def test_workbook_keeps_numbers_and_flags_and_says_where_it_was_cut(tmp_path, monkeypatch):
+    monkeypatch.setattr("charshrink.tsv.SHEET_ROWS", 3)
+    texts = ["a\x01b", "<r><</r>", None, "cut"]
+    table = pd.DataFrame({"text": texts, "t": [-0.25, np.inf, np.nan, 1], "n": range(4), "flag": [True, False] * 2})
+    write_workbook(tmp_path / "book.xlsx", {"genes": table})
+    assert list(load_workbook(tmp_path / "book.xlsx")["genes"].values)[1:] == [
+        ("a b", -0.25, 0, True),
+        ("<r><</r> ", "inf", 1, False),
+        (None, None, 2, True),
+        ("1 more rows are in genes.tsv", None, None, None),
+    ]
+
+
 def test_a_failed_write_keeps_the_old_file_and_leaves_no_other(tmp_path):
     path = write(tmp_path, "old")
     with pytest.raises(OSError, match="full"), atomic(path) as partial:

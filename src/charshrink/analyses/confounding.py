@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2, rankdata
+from scipy.special import chdtrc
 
 from charshrink.analyses.inference import LEVEL, holm
 from charshrink.analyses.study import Study
@@ -112,7 +112,7 @@ def association(values: Floats, y: Ints) -> tuple[float, float]:
     The statistic is the sum of their squared canonical correlations. For categories that is Pearson's χ²/n, and the
     strength is Cramér's V; for one amount, which is ranked, it is the Kruskal–Wallis statistic over n − 1.
     """
-    columns = rankdata(values.round(9), axis=0) if values.shape[1] == 1 else values
+    columns = pd.DataFrame(values.round(9)).rank().to_numpy() if values.shape[1] == 1 else values
     ours, classes = _basis(columns), _basis(indicators(y))
     n, ranks = len(y), (ours.shape[1], classes.shape[1])
     if not ranks[0]:
@@ -123,7 +123,7 @@ def association(values: Floats, y: Ints) -> tuple[float, float]:
         reached += ((ours.T @ classes[rng.permutation(n)]) ** 2).sum() >= observed - 1e-12
     p = (1 + reached) / (1 + PERMUTATIONS)
     if not reached:  # beyond what so many permutations can show
-        p = min(p, max(float(chi2.sf((n - 1) * observed, ranks[0] * ranks[1])), 1e-6))
+        p = min(p, max(float(chdtrc(ranks[0] * ranks[1], (n - 1) * observed)), 1e-6))
     return float(p), float(np.sqrt(np.clip((observed - expected) / max(min(ranks) - expected, 1e-9), 0, 1)))
 
 
