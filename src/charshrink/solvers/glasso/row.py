@@ -124,14 +124,14 @@ def lasso_row(
         width = -(-count // NARROW) * NARROW
         block = room[: count * width].reshape(count, width)
         for a in range(count):
-            i = np.uint64(genes[a])
-            terms[0, a], terms[1, a], terms[2, a] = beta[i], target[i] - fitted[i], lengths[i]
+            g = np.uint64(genes[a])
+            terms[0, a], terms[1, a], terms[2, a] = beta[g], target[g] - fitted[g], lengths[g]
             for b in range(count):
-                block[a, b] = W32[i, np.uint64(genes[b])]
+                block[a, b] = W32[g, np.uint64(genes[b])]
         goal = descend(block, change[:width], terms, order, alpha, floor, goal, j)
         for a in range(count):
-            i = np.uint64(genes[a])
-            steps[i], beta[i] = terms[0, a] - beta[i], terms[0, a]
+            g = np.uint64(genes[a])
+            steps[g], beta[g] = terms[0, a] - beta[g], terms[0, a]
         weighted_rows(W32, steps, genes, count, change)
         change[j], left_out = 0, 0
         for i in range(len(beta)):
