@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark setup
+.PHONY: demo test test-all lint benchmark setup
 
 demo: setup
 	$(BIN)/charshrink demo
 
 test: setup
+	$(BIN)/pytest -n 2 -m "not slow"
+
+test-all: setup
 	$(BIN)/pytest -n 2
 
 lint: setup

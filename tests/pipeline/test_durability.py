@@ -11,7 +11,7 @@ import pytest
 from conftest import ROOT
 from running import COMMAND, configure, execute, jobs, run, tables
 
-pytestmark = pytest.mark.xdist_group("durability")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("durability")]
 TARGET = "results/small/summary.tsv"
 
 

@@ -30,6 +30,7 @@ def host(folder, source, prefix="", made="made.csv", **changes):
     return lambda *words, **options: execute(folder, sys.executable, "-m", "snakemake", *words, "--cores=2", **options)
 
 
+@pytest.mark.slow
 def test_a_prefixed_module_reads_what_an_upstream_rule_makes(tmp_path):
     snakemake = host(tmp_path, "made.csv", "inner")
     assert jobs(snakemake("inner/results/report.html"))["upstream"] == 1

@@ -19,7 +19,7 @@ HOSTILE = "<img src=x onerror=document.title='run'>"
 QUIET = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 )
-pytestmark = pytest.mark.xdist_group("page")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("page")]
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,8 @@ def results(tmp_path_factory):
     """A cohort with planted genes, a confounded site and a validation cohort; and one of pure noise."""
     folder, y, genes = tmp_path_factory.mktemp("page"), np.arange(48) % 2, [HOSTILE, *(f"g{i}" for i in range(1, 200))]
     table = pd.read_csv(write_table(folder / "real.csv", planted(y, shift=2), y, (HOSTILE, "well"), genes))
-    table.assign(site=np.where(np.arange(48) < 40, y, 1 - y).astype(str)).to_csv(folder / "real.csv", index=False)
+    site = pd.Series(np.where(np.arange(48) < 40, y, 1 - y), name="site")
+    pd.concat([table, site], axis=1).to_csv(folder / "real.csv", index=False)
     write_table(folder / "other.csv", planted(y, shift=2, seed=1) + np.arange(200) % 5, y, ("x", "y"), genes)
     write_table(folder / "noise.csv", planted(y, shift=0, seed=3), y)
     cohort = {"name": "other", "source": "other.csv", "classes": {HOSTILE: "x", "well": "y"}}

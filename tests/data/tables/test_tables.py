@@ -219,10 +219,10 @@ CELL = repr(VALUES[5, 7].item())
         ("a,b\nx,y\nz,w\n", "no columns of numbers"),
         (b"\xd0\xcf\x11\xe0 workbook", "old or password-protected"),
         (b"PK\x03\x04 and no more", "not a readable xlsx"),
-        (b"\x89HDF and no more", "not a readable AnnData"),
         (bytes(range(256)), "binary"),
+        (b"\x89HDF and no more", "not a readable AnnData"),
     ],
-    ids=range(18),
+    ids=[*range(17), "anndata"],
 )
 def test_refusals_name_the_file_and_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=f"data: .*{cause}"):
