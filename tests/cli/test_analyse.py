@@ -19,6 +19,7 @@ from charshrink.recommended import RECOMMENDED
 Y = np.arange(30) % 2
 
 
+@pytest.mark.slow
 def test_from_an_accession_to_an_answer_and_then_one_more_cohort(tmp_path):
     with serving({"/datasets/GDS1nnn/GDS1615/soft/GDS1615.soft.gz": gzip.compress(gds().encode())}) as server:
         (tmp_path / "config.yaml").write_text(mine := f"geo_url: {server.url}\nmax_genes: nonsense\n")

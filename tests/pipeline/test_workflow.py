@@ -66,6 +66,7 @@ def test_a_bad_config_stops_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_the_simulation(tmp_path):
     run(configure(tmp_path, simulation={"models": [2], "classes": [3], "replications": 2}), "simulation")
     assert read_tsv(tmp_path / "results/simulation/summary.tsv")["replications"].tolist() == [2] * 7
