@@ -83,7 +83,7 @@ def compare(name: str) -> None:
         (fast,) = race(lambda: list(glasso_path(S, alphas)), rounds=3)
         detail = f"{seconds:.1f} s for {len(path)} of 10 values, residual {residual(path):.0e}; "
         detail += f"ours {fast:.2f} s for all, {residual(ours):.0e}"
-        show(f"{rival} / our glasso, {name}", seconds / fast, detail if solver is with_r else None)
+        show(f"{rival} / our glasso, {name}", seconds / fast, detail)
 
 
 def main() -> None:
