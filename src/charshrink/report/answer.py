@@ -71,9 +71,10 @@ def verdict(results: Results) -> str:
     clear = [test for test in tests if test["p_primary"] < LEVEL]
     better, worse = ([results.labels[t["method"]] for t in clear if t["difference"] * sign > 0] for sign in (-1, 1))
     parts = [f"{word} than {in_words(names)}" for word, names in (("better", worse), ("worse", better)) if names]
+    label = results.labels[results.primary]
     if not parts:
-        return "These data cannot distinguish it from any other method."
-    return f"It is distinguishably {', and '.join(parts)}." + (
+        return f"These data cannot distinguish {label} from any other method."
+    return f"{label} is distinguishably {', and '.join(parts)}." + (
         "" if len(clear) == len(tests) else " The others cannot be told from it."
     )
 
@@ -89,7 +90,12 @@ def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
             f"On the cohort {row['cohort']} ({row['samples']:,} samples) its error is {with_interval(row)} {aligned}."
         )
     if "batches" in stages and (pooled := held_out_batches(results)):
-        lines.append(f"On batches that it has not seen, its error is {with_interval(pooled)}.")
+        table = results.table("batches").dropna(subset="error")
+        table = table[table["method"] == results.primary]
+        raw = table[table["align"] == "none"]
+        unaligned = percent(raw["error"] @ raw["samples"] / raw["samples"].sum())
+        aligned = f" after alignment, and {unaligned}% without" if len(raw) < len(table) else ""
+        lines.append(f"On batches that it has not seen, its error is {with_interval(pooled)}{aligned}.")
     return lines
 
 
