@@ -48,6 +48,11 @@ def real(name: str) -> Dataset:
     )
 
 
+def filled(X: Floats) -> Floats:
+    """With each gene's mean in its gaps, for glmnet and the estimators, which take no missing values."""
+    return np.where(np.isnan(X), np.nanmean(X, axis=0), X)
+
+
 def splits_of(name: str, count: int) -> list[Split]:
     return [draw_split(real(name).labels, real(name).groups, Protocol(), number) for number in range(1, count + 1)]
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.common import filled
 from charshrink.arrays import Floats, Ints
 from charshrink.files import write_text
 
@@ -23,7 +24,7 @@ def _run(X: Floats, y: Ints, tests: Sequence[Ints], mode: str) -> str:
     if not shutil.which("Rscript"):
         raise SystemExit("This benchmark needs R's glmnet: apt-get install r-cran-glmnet")
     with tempfile.TemporaryDirectory() as folder:
-        np.where(np.isnan(X), np.nanmean(X, axis=0), X).tofile(Path(folder, "X"))  # glmnet takes no missing values
+        filled(X).tofile(Path(folder, "X"))
         np.savetxt(Path(folder, "y"), y, "%d")
         Path(folder, "tests").write_text("".join(" ".join(map(str, test + 1)) + "\n" for test in tests))
         return subprocess.check_output(["Rscript", SCRIPT, folder, mode], text=True)

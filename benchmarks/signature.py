@@ -4,22 +4,16 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.common import COHORTS, peak_memory, race, real, show, splits_of
+from benchmarks.common import COHORTS, filled, peak_memory, race, real, show, splits_of
 from benchmarks.glmnet import glmnet_seconds
 from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
 
 
-def filled(name: str) -> Floats:
-    """A cohort's values, with each gene's mean in its gaps: the estimator, like glmnet, takes no missing values."""
-    X = real(name).values
-    return np.where(np.isnan(X), np.nanmean(X, axis=0), X)
-
-
 def against_glmnet() -> None:
     ratios = {}
     for name in COHORTS:
-        X, y, (split,) = filled(name), real(name).labels, splits_of(name, 1)
+        X, y, (split,) = filled(real(name).values), real(name).labels, splits_of(name, 1)
         (ours,) = race(partial(SignatureLDA().fit, X[split.train], y[split.train]), rounds=1)  # as glmnet has
         theirs = glmnet_seconds(X, y, [split.test])[0]
         ratios[name] = theirs / ours
@@ -33,7 +27,7 @@ def against_glmnet() -> None:
 def against_a_tight_solution() -> None:
     same, gaps = [], []
     for name in COHORTS:
-        X, y = filled(name), real(name).labels
+        X, y = filled(real(name).values), real(name).labels
         for split in splits_of(name, 2):
             models = SignatureLDA(), SignatureLDA(tol=1e-6, search_tol=1e-4)
             usual, tight = (model.fit(X[split.train], y[split.train]).predict_proba(X[split.test]) for model in models)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
+
 from charshrink.analyses.inference import LEVEL, binomial_interval
 from charshrink.report.page import percent
 from charshrink.results import Results
@@ -93,10 +95,13 @@ def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
         table = results.table("batches").dropna(subset="error")
         table = table[table["method"] == results.primary]
         raw = table[table["align"] == "none"]
-        unaligned = percent(raw["error"] @ raw["samples"] / raw["samples"].sum())
-        aligned = f" after alignment, and {unaligned}% without" if len(raw) < len(table) else ""
+        aligned = f" after alignment, and {percent(_pooled_error(raw))}% without" if len(raw) < len(table) else ""
         lines.append(f"On batches that it has not seen, its error is {with_interval(pooled)}{aligned}.")
     return lines
+
+
+def _pooled_error(batches: pd.DataFrame) -> float:
+    return float(batches["error"] @ batches["samples"] / batches["samples"].sum())
 
 
 def held_out_batches(results: Results) -> dict[str, float]:
@@ -104,7 +109,7 @@ def held_out_batches(results: Results) -> dict[str, float]:
     rows = results.of_primary("batches").dropna(subset="error")
     if rows.empty:
         return {}
-    error = float(rows["error"] @ rows["samples"] / rows["samples"].sum())
+    error = _pooled_error(rows)
     low, high = binomial_interval(error, rows["samples"].sum() * results.about["subjects"] / results.about["samples"])
     return {"error": error, "error_low": low, "error_high": high}
 

@@ -19,7 +19,7 @@ def glasso_path(
     unit = float(S.diagonal().max()) or 1.0  # keeps single precision in range
     S = np.ascontiguousarray(S / unit)
     W, B = np.zeros(S.shape), np.zeros(S.shape)
-    strongest = np.abs(S - np.diag(S.diagonal())).max(axis=1)
+    strongest = _strongest_links(S)
     reached, boxes_failed = float(strongest.max()), False
     for alpha in (float(alpha) / unit for alpha in alphas):
         # Shrinking W − S keeps W positive definite and brings it inside the new box |W − S| ≤ α.
@@ -52,6 +52,11 @@ def _solve_linked(
     return precision, status
 
 
+def _strongest_links(S: Floats) -> Floats:
+    """Each gene's largest absolute covariance with another."""
+    return np.abs(S - np.diag(S.diagonal())).max(axis=1)
+
+
 def largest_off_diagonal(S: Floats) -> float:
     """The α from which on Ω is diagonal."""
-    return float(np.abs(S - np.diag(S.diagonal())).max())
+    return float(_strongest_links(S).max())
