@@ -1,48 +1,23 @@
-import os
-from pathlib import Path
-
-from snakemake.utils import min_version
-
-from charshrink.pipeline.jobs import WATCHED
-
-min_version("9.27")
-
-# `charshrink analyse` brings a whole config, which this folder's own must not add to.
-ANALYSING = os.environ.get(WATCHED) == "analyse"
+"""The genomic study of Molstad and Rothman (2018), on GDS1615 or on the cohorts that the config names."""
 
 
-configfile: "config.yaml" if Path("config.yaml").exists() and not ANALYSING else workflow.source_path("config.yaml")
+include: "workflow/rules/common.smk"  # reads the config, and keeps every result fresh and safe
 
 
 report: "workflow/report/workflow.rst"
 
 
-include: "workflow/rules/internals.smk"
-include: "workflow/rules/common.smk"
-include: "workflow/rules/provenance.smk"
-include: "workflow/rules/sources.smk"
-include: "workflow/rules/outputs.smk"
-include: "workflow/rules/resources.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/study.smk"
-include: "workflow/rules/covariates.smk"
-include: "workflow/rules/validation.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/simulation.smk"
-
-
-onstart:
-    disown_analysis()
-
-
-onsuccess:
-    sweep_results()
-    say_where_reports_are()
-
-
-onerror:
-    sweep_results()
-    repeat_errors(log)
+# The study, in the order in which it runs.
+include: "workflow/rules/download.smk"  # fetch the data from GEO
+include: "workflow/rules/prepare.smk"  # read the diagnoses, and take log2
+include: "workflow/rules/cross_validate.smk"  # in each split: screen by F-test, tune by cross-validation, and test
+include: "workflow/rules/summarise.smk"  # gather the splits into tables, and set them beside the paper's claims
+include: "workflow/rules/draw.smk"  # the gene-selection heatmap, the boxplots and the other figures
+include: "workflow/rules/report.smk"  # one page with all of it
+# What a config or a target can ask for as well.
+include: "workflow/rules/covariates.smk"  # what the genes add to clinical variables
+include: "workflow/rules/validation.smk"  # independent cohorts and held-out batches
+include: "workflow/rules/simulation.smk"  # the paper's simulation study
 
 
 rule all:

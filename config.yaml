@@ -10,7 +10,7 @@ datasets: # your list replaces this one
 
 splits: 100
 seed: 1
-k: [100, 200, 300] # genes kept by the F-test screen; "all" skips it
+k: [100, 200, 300] # genes kept by the F-test screen; "all" skips it; on the command line, --config top_k=…
 folds: 5
 
 # The paper's estimator and its four competitors, our ridge variant, and the dense baseline.

@@ -1,25 +1,25 @@
-# What the rules need. charshrink.post-deploy.sh adds the package itself.
+# Written from requirements.txt by `make envs/charshrink.yaml`. Jobs load charshrink itself from the workflow.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
-  - python>=3.11
-  - six>=1.16
-  - numpy>=2.0
-  - scipy>=1.13
-  - pandas>=2.2
-  - matplotlib-base>=3.10
-  - seaborn>=0.13.2
-  - scikit-learn>=1.6
-  - numba>=0.61
-  - threadpoolctl>=3.5
-  - requests>=2.32
-  - openpyxl>=3.1
-  - xlsxwriter>=3.2
-  - jinja2>=3.1
-  - jsonschema>=4.20
-  - pyyaml>=6.0
-  - anndata>=0.11
-  - pip
-  - pip:
-      - GEOparse>=2.0.4
+  - python=3.11
+  - anndata==0.12.19
+  - geoparse==2.0.4
+  - h5py==3.16.0
+  - jinja2==3.1.6
+  - jsonschema==4.26.0
+  - llvmlite==0.50.0
+  - matplotlib-base==3.11.2
+  - numba==0.68.0
+  - numpy==2.4.6
+  - openpyxl==3.1.5
+  - pandas==2.3.3
+  - pyyaml==6.0.3
+  - requests==2.34.2
+  - scikit-learn==1.9.1
+  - scipy==1.17.1
+  - seaborn-base==0.13.2
+  - six==1.17.0
+  - threadpoolctl==3.7.0
+  - urllib3==2.8.0
+  - xlsxwriter==3.2.9

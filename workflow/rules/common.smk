@@ -1,147 +1,33 @@
-import os
-import re
-import shlex
-import sys
-from pathlib import Path
+# All that the rules rest on. Planning imports only the standard library and what Snakemake itself needs.
 
-from snakemake.exceptions import WorkflowError
+from snakemake.utils import min_version
 
-import charshrink
-from charshrink.pipeline import config as configuration
-from charshrink.data.fetch import sources
-from charshrink.errors import InputError
-from charshrink.files import identity, write_text
-from charshrink.fingerprint import fingerprint, package_fingerprint
-from charshrink.outcomes.kinds import CLASSES, kind_of
-from charshrink.pipeline.jobs import PLANNED_CODE
-from charshrink.results.outputs import OUTPUTS, all_outputs, code_of, figures_of, tables_of
-from charshrink.pipeline.recommended import OWNER
-from charshrink.pipeline.batches import plan_batches
-from charshrink.study.methods import LABELS, METHODS
-from charshrink.study.protocol import SIMULATED
-
-ENV = "../../envs/charshrink.yaml"
-# envs/charshrink.post-deploy.sh links this very copy of the package into a conda environment.
-os.environ.update(CHARSHRINK_PACKAGE=str(Path(charshrink.__file__).parent))
-# Jobs refuse to run any other code. A cluster's job parses this file again, but inherits the plan.
-if IS_MAIN or PLANNED_CODE not in os.environ:
-    os.environ.update({PLANNED_CODE: package_fingerprint()})
-# Snakemake pastes the interpreter's path into shell commands as it is, which fails if that holds a space.
-if Path(sys.executable).exists():
-    sys.executable = shlex.quote(sys.executable)
-
-try:
-    SETTINGS = configuration.validate(
-        config,
-        workflow.source_path("../schemas/config.schema.yaml"),
-        where=CONFIG_NAME,
-        check_files=not IS_HOSTED,  # in a host workflow, another rule may make them
-    )
-except InputError as error:
-    raise WorkflowError(str(error)) from None
-
-DATASETS = {entry["name"]: entry for entry in SETTINGS["datasets"]}
-OWN_SETTINGS = {name: configuration.settings_for(SETTINGS, entry) for name, entry in DATASETS.items()}
-RUNS = {name: configuration.runs(own) for name, own in OWN_SETTINGS.items()}
-FINAL_K = {name: configuration.final_runs(own) for name, own in OWN_SETTINGS.items()}
-# Each kind of outcome has its own tables and figures, so the rules that make those are repeated for each that occurs.
-KINDS = {
-    kind_of(entry): "" if kind_of(entry) == CLASSES else f"_{kind_of(entry)}" for entry in DATASETS.values()
-}
-DOWNLOADS = configuration.downloads(SETTINGS)
-COHORTS = {name: {c["name"]: c for c in entry.get("validate", ())} for name, entry in DATASETS.items()}
-
-SIMULATION_FIGURES = figures_of(SETTINGS, "simulation")
-
-if IS_MAIN:
-    for message in configuration.omissions(SETTINGS):
-        logger.warning(message)
+min_version("9.27")
 
 
-wildcard_constraints:
-    name="|".join(map(re.escape, DATASETS)),
-    cohort=r"\w[\w.+-]*",
-    method="|".join(METHODS),
-    k=r"\d+|all",
-    batch=r"\d+-\d+",
+include: "support/internals.smk"
+include: "support/package.smk"
 
 
-def batches(folder, total, size):
-    return [f"{folder}/{Path(path).name}" for path in plan_batches(prefixed(folder), total, size)]
+# `charshrink analyse` brings a whole config, which this folder's own must not add to.
+configfile: "config.yaml" if Path("config.yaml").exists() and not ANALYSING else workflow.source_path("../../config.yaml")
 
 
-def protocol(wildcards):
-    return configuration.protocol(SETTINGS, DATASETS[wildcards.name])
+include: "support/settings.smk"
+include: "support/provenance.smk"
+include: "support/sources.smk"
+include: "support/outputs.smk"
+include: "support/resources.smk"
 
 
-def names_of(kind):
-    return "|".join(re.escape(name) for name, entry in DATASETS.items() if kind_of(entry) == kind)
+onstart:
+    disown_analysis()
 
 
-def primary(wildcards):
-    return OWN_SETTINGS[wildcards.name]["primary"]
+onsuccess:
+    say_where_reports_are()
 
 
-def final_k(wildcards):
-    """That of the job's method or, if it names none, of the primary one."""
-    return FINAL_K[wildcards.name][wildcards.get("method") or primary(wildcards)]
-
-
-def for_methods(pattern):
-    return lambda wildcards: expand(pattern, name=wildcards.name, method=FINAL_K[wildcards.name])
-
-
-def for_cohorts(pattern):
-    """The files of this pattern for each validation cohort of a data set and, if it names one, for each method."""
-
-    def paths(wildcards):
-        methods = {"method": FINAL_K[wildcards.name]} if "{method}" in pattern else {}
-        return expand(pattern, name=wildcards.name, cohort=COHORTS[wildcards.name], **methods)
-
-    return paths
-
-
-def method_version(module):
-    return lambda wildcards: METHODS[wildcards.method].version(module)
-
-
-def split_batches(wildcards):
-    return [
-        path
-        for method, k in RUNS[wildcards.name]
-        for path in batches(
-            f"results/{wildcards.name}/work/splits/{method}/{k}",
-            SETTINGS["splits"],
-            SETTINGS.get("batch_size", METHODS[method].batch),
-        )
-    ]
-
-
-def permutation_batches(wildcards):
-    return [
-        path
-        for method, k in FINAL_K[wildcards.name].items()
-        for path in batches(
-            f"results/{wildcards.name}/work/permutations/{method}/{k}",
-            SETTINGS["permutations"],
-            SETTINGS.get("batch_size", 20),
-        )
-    ]
-
-
-def added_batches(wildcards):
-    folder = f"results/{wildcards.name}/work/added/{primary(wildcards)}/{final_k(wildcards)}"
-    return batches(folder, SETTINGS["splits"], SETTINGS.get("batch_size", METHODS[primary(wildcards)].batch))
-
-
-def simulation_batches(wildcards):
-    return [
-        path
-        for model in SETTINGS["simulation"]["models"]
-        for classes in SETTINGS["simulation"]["classes"]
-        for path in batches(
-            f"results/simulation/work/{model}/{classes}",
-            SETTINGS["simulation"]["replications"],
-            SETTINGS.get("batch_size", 50),
-        )
-    ]
+onerror:
+    say_if_report_is_old()
+    repeat_errors(log)

@@ -2,7 +2,7 @@ rule added_splits:
     """Test the covariates, the genes and both on a batch of splits."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=rules.compile.output[0],
+        compiled=compiled_for_job,
         forcing=when_outdated("added_splits"),
     output:
         "results/{name}/work/added/{method}/{k}/{batch}.json",

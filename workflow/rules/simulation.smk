@@ -1,7 +1,7 @@
 rule simulate:
     """Run a batch of replications of one of the paper's models."""
     input:
-        expand(rules.compile.output[0], method=SIMULATED),
+        [compiled(method) for method in SIMULATED],
         forcing=when_outdated("simulate"),
     output:
         "results/simulation/work/{model}/{classes}/{batch}.json",
@@ -12,7 +12,7 @@ rule simulate:
     conda:
         ENV
     resources:
-        mem_mb=allowance(1000),
+        mem_mb=scaled(1000),
         runtime=simulation_minutes,
     params:
         seed=SETTINGS["seed"],
@@ -35,8 +35,8 @@ rule simulation_tables:
     conda:
         ENV
     resources:
-        mem_mb=allowance(600, per_mb=15),
-        runtime=allowance(5),
+        mem_mb=scaled(600, per_mb=15),
+        runtime=scaled(5),
     params:
         design=SETTINGS["simulation"],
         code=fingerprint("analyses.simulation", "results.tsv"),
@@ -60,8 +60,8 @@ rule simulation_report:
     conda:
         ENV
     resources:
-        mem_mb=allowance(800),
-        runtime=allowance(5),
+        mem_mb=scaled(800),
+        runtime=scaled(5),
     params:
         labels=LABELS,
         settings={key: SETTINGS[key] for key in ("seed", "simulation")},

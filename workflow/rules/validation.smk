@@ -14,8 +14,8 @@ rule prepare_cohort:
     conda:
         ENV
     resources:
-        mem_mb=allowance(800, per_mb=12),
-        runtime=allowance(5, per_mb=0.02),
+        mem_mb=scaled(800, per_mb=12),
+        runtime=scaled(5, per_mb=0.02),
     params:
         entry=lambda wildcards: configuration.cohort_reading(entry_of(wildcards)),
         gene_table=SETTINGS.get("gene_table"),
@@ -30,7 +30,7 @@ rule validate:
     input:
         dataset=rules.prepare.output[0],
         cohort=rules.prepare_cohort.output[0],
-        compiled=rules.compile.output[0],
+        compiled=compiled_for_job,
         forcing=when_outdated("validate"),
     output:
         model="results/{name}/models/validation/{cohort}/{method}.json",
@@ -78,8 +78,8 @@ for kind, suffix in KINDS.items():
         conda:
             ENV
         resources:
-            mem_mb=allowance(1000, per_mb=8),
-            runtime=allowance(10, per_mb=0.05),
+            mem_mb=scaled(1000, per_mb=8),
+            runtime=scaled(10, per_mb=0.05),
         params:
             cohorts=lambda wildcards: list(COHORTS[wildcards.name]),
             code=code_of("analyses", "validation", "analyses.tables"),
@@ -109,8 +109,8 @@ for kind, suffix in KINDS.items():
         conda:
             ENV
         resources:
-            mem_mb=allowance(1200, per_mb=10),
-            runtime=allowance(10),
+            mem_mb=scaled(1200, per_mb=10),
+            runtime=scaled(10),
         params:
             labels=LABELS,
             final_k=lambda wildcards: FINAL_K[wildcards.name],
@@ -125,7 +125,7 @@ rule hold_out_batches:
     """Test one method on each batch, after training it on the others."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=rules.compile.output[0],
+        compiled=compiled_for_job,
         forcing=when_outdated("hold_out_batches"),
     output:
         "results/{name}/work/batches/{method}.json",
@@ -162,8 +162,8 @@ rule batch_tables:
     conda:
         ENV
     resources:
-        mem_mb=allowance(800, per_mb=4),
-        runtime=allowance(5),
+        mem_mb=scaled(800, per_mb=4),
+        runtime=scaled(5),
     params:
         code=code_of("analyses", "batches", "analyses.tables"),
     script:

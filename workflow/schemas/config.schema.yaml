@@ -107,7 +107,7 @@ properties:
               force_transform: *force_transform
   splits: { type: integer, minimum: 1, default: 100 }
   seed: { type: integer, minimum: 0, default: 1 }
-  k:
+  top_k: &top_k
     type: array
     minItems: 1
     uniqueItems: true
@@ -115,7 +115,7 @@ properties:
       type: [integer, string]
       anyOf: [{ type: integer, minimum: 1 }, { const: all }]
       cure: Give a positive whole number, or "all"
-    default: [100, 200, 300]
+  k: { <<: *top_k, default: [100, 200, 300] }
   final_k: { type: [integer, string] }
   folds: { type: integer, minimum: 2, default: 5 }
   methods:

@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.analyses.added import Added
 from charshrink.analyses.tables import write_tables
 from charshrink.data.dataset import Dataset

@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.analyses.external import External
 from charshrink.analyses.tables import write_tables
 from charshrink.data.dataset import Dataset

@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.files import write_text
 from charshrink.pipeline.jobs import job
 from charshrink.study.warmup import warm_up

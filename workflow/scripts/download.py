@@ -1,6 +1,9 @@
+import bootstrap
+
 from charshrink.data.fetch.download import download
+from charshrink.pipeline.config import mirror_for
 from charshrink.pipeline.jobs import job
 
 with job(snakemake.log[0]):
     source, platform = snakemake.params.request
-    download(source, snakemake.output[0], snakemake.params.mirror.url, platform)
+    download(source, snakemake.output[0], mirror_for(snakemake.config, source), platform, again=True)

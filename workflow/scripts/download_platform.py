@@ -1,5 +1,7 @@
+import bootstrap
+
 from charshrink.data.fetch.download import download_annotation
 from charshrink.pipeline.jobs import job
 
 with job(snakemake.log[0]):
-    download_annotation(snakemake.input[0], snakemake.output[0], snakemake.params.mirror.url)
+    download_annotation(snakemake.input[0], snakemake.output[0], snakemake.config["geo_url"], again=True)

@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.figures.study import draw_study
 from charshrink.pipeline.provenance import recorded_job
 from charshrink.results.folder import Results

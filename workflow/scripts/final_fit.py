@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.data.dataset import Dataset
 from charshrink.files import write_json
 from charshrink.pipeline.provenance import recorded_job

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import bootstrap
+
 from charshrink.data.prepare.steps import prepare
 from charshrink.pipeline.config import FILE_KEYS
 from charshrink.pipeline.provenance import recorded_job

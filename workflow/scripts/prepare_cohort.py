@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.data.dataset import Dataset
 from charshrink.pipeline.provenance import recorded_job
 from charshrink.study.cohort import prepare_cohort

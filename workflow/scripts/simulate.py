@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.files import write_json
 from charshrink.pipeline.batches import numbers_in
 from charshrink.pipeline.jobs import progress

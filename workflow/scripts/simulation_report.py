@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.figures.simulation import draw_simulation
 from charshrink.pipeline.provenance import recorded_job
 from charshrink.report.simulation import write_simulation_report

@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.analyses.simulation import simulation_tables
 from charshrink.pipeline.batches import read_batches
 from charshrink.pipeline.provenance import recorded_job

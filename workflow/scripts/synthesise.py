@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.data.fetch.sources import DEMO
 from charshrink.data.synthetic.demo import write_demo, write_survival_demo
 from charshrink.pipeline.provenance import recorded_job

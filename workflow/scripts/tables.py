@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.analyses.overview import describe, provenance_of
 from charshrink.analyses.study import Questions, Study
 from charshrink.analyses.tables import write_tables

@@ -1,3 +1,5 @@
+import bootstrap
+
 from charshrink.analyses.diagnostic import positive_class
 from charshrink.analyses.external import External
 from charshrink.analyses.overview import describe

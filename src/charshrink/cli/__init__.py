@@ -2,6 +2,7 @@
 
 import io
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,6 +11,7 @@ from charshrink.cli.demo import demo
 from charshrink.cli.parser import build_parser, in_full
 from charshrink.cli.run import pipeline_folder, run
 from charshrink.errors import InputError
+from charshrink.pipeline.command import COMMAND
 
 __all__ = ["main", "pipeline_folder"]
 
@@ -35,6 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] == ["run"]:
         run(words[1:])
+    os.environ[COMMAND] = shlex.join(["charshrink", *words])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as in the result files, whatever the locale
     try:

@@ -10,7 +10,7 @@ import yaml
 
 from charshrink.cli.inspect import reading_keys
 from charshrink.cli.run import pipeline_folder
-from charshrink.data.fetch.download import download
+from charshrink.data.fetch.download import download, refresh_annotation
 from charshrink.data.fetch.sources import accession, cached_name, is_remote
 from charshrink.data.formats import detect_format
 from charshrink.data.options import ReadOptions, find
@@ -65,8 +65,7 @@ def _settings(given: argparse.Namespace) -> dict[str, Any]:
     if given.compare:
         settings |= {"methods": list(METHODS), "k": [COMPARED_K, "all"], "final_k": "all"}
     settings |= {key: value for key in ("max_genes", *config.GENE_KEYS) if (value := getattr(given, key))}
-    mirrors = ("geo_url", "gene_table_url", "gene_sets_url")
-    return settings | {key: url for key in mirrors if (url := getattr(given, key) or _own_mirror(key))}
+    return settings | {key: url for key in config.MIRROR_KEYS if (url := getattr(given, key) or _own_mirror(key))}
 
 
 def _own_mirror(key: str) -> str | None:
@@ -102,6 +101,7 @@ def _fetched(source: str, platform: str | None, geo_url: str) -> str:
     if not Path(path).exists():
         print(f"Downloading {accession(source) or source}", flush=True)
     download(source, path, geo_url, platform)
+    refresh_annotation(f"{path}.platform", geo_url)
     return path
 
 

@@ -12,7 +12,10 @@ _PLAIN_FLAGS = {"--cores", "-c", "--jobs", "-j", "--config", "-C", "--rerun-inco
 
 def demo(arguments: list[str]) -> int:
     reports = [] if {"-n", "--dry-run", "--report", "--unlock"} & set(arguments) else SNAKEMAKE_REPORT
-    words = ["--configfile", str(pipeline_folder() / "workflow/demo.yaml"), "--cores=all", *reports, *arguments]
+    config = "workflow/demo.yaml"
+    if arguments[:1] == ["study"]:  # the paper's study alone, and only our own report
+        config, arguments, reports = "workflow/demo_study.yaml", arguments[1:], []
+    words = ["--configfile", str(pipeline_folder() / config), "--cores=all", *reports, *arguments]
     flags = {word.partition("=")[0].rstrip("0123456789") for word in arguments if word.startswith("-")}
     if flags - _PLAIN_FLAGS or any(word == "simulation" or "/" in word for word in arguments):
         run(words)

@@ -81,7 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
             "--transformed", action="store_true", help="the model's transform has been applied already"
         )
     commands.add_parser("run", help="run the workflow in this folder; all arguments go to Snakemake")
-    demo = "run the workflow offline on a synthetic cohort; all arguments go to Snakemake"
+    demo = "run offline on synthetic cohorts (`demo study`: the paper's study alone); other words go to Snakemake"
     commands.add_parser("demo", help=demo, description=demo)
     init = commands.add_parser("init", help="write a starter config.yaml in this folder")
     init.add_argument("--slurm", action="store_true", help="write the SLURM profile, profiles/slurm/, instead")

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
+from charshrink.pipeline.command import LAUNCHER
 from charshrink.pipeline.lock import is_abandoned
 
 
@@ -32,9 +33,8 @@ def snakemake_command(arguments: list[str]) -> list[str]:
 
 def environment() -> dict[str, str]:
     """Executor plugins and cluster jobs look for commands on the PATH, and the environment may not be activated."""
-    return os.environ | {
-        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
-    }
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
+    return os.environ | {"PATH": path, LAUNCHER: "charshrink run"}
 
 
 def unlock(arguments: list[str], folder: Path, variables: dict[str, str]) -> None:

@@ -27,7 +27,10 @@ def run_watched(command: str, arguments: list[str], folder: Path, lock: TextIO) 
 
     `lock` is from `held_alone`, so a lock of Snakemake's in the folder can only be that of a run that is gone.
     """
-    log, arguments = folder / LOG, ["--rerun-incomplete", *arguments]
+    log, arguments = (
+        folder / LOG,
+        ["--rerun-incomplete", "--scheduler=greedy", *arguments],
+    )  # the default starts a solver each time
     status = _run(command, arguments, folder, lock)
     if status and "LockException" in log.read_text("utf-8"):
         print("The last run here was cut off, so this one takes over from it.")
@@ -36,6 +39,8 @@ def run_watched(command: str, arguments: list[str], folder: Path, lock: TextIO) 
     if status:
         print(f"The run failed. Its full log is {log}.", *causes(log.read_text("utf-8")), sep="\n", file=sys.stderr)
         return 1
+    for line in re.findall(r"^Removed .*", log.read_text("utf-8"), re.MULTILINE):
+        print(printable(line))
     for paragraph in (folder / "results/answer.txt").read_text("utf-8").splitlines():
         print("\n" + (textwrap.fill(paragraph, min(100, Console().width)) if sys.stdout.isatty() else paragraph))
     print(f"\nThe report is {(folder / 'results/report.html').absolute()}")

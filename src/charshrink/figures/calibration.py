@@ -21,16 +21,18 @@ def draw_calibration(axes: Axes, bins: DataFrame, classes: list[str], title: str
         zorder=3,
     )
     said = wrapped(f"Probability of {classes[1]}", 28) if len(classes) == 2 else "Probability of a class"
-    axes.set(xlabel=said, ylabel="Share that was so", xlim=(-0.06, 1.06), ylim=(-0.06, 1.06))
-    axes.set_title(f"{title}\nBrier score {bins['brier'].iloc[0]:.3f}".strip())
+    axes.set(xlabel=said, ylabel="Observed proportion", xlim=(-0.06, 1.06), ylim=(-0.06, 1.06))
+    axes.text(0.98, 0.03, f"Brier score {bins['brier'].iloc[0]:.3f}", ha="right", fontsize=7, transform=axes.transAxes)
+    axes.set_title(title)
 
 
 def calibration(results: Results) -> Figure:
     table, alone = results.at_final_k("calibration"), len(results.methods) == 1
-    figure, panels = panel_grid(len(results.methods), 4, 2.8 if alone else 2.05, 0.4)
+    figure, panels = panel_grid(len(results.methods), 4, 2.8 if alone else 2.05, 0.2)
     for method, axes in zip(results.methods, panels):
         draw_calibration(axes, table[table["method"] == method], results.classes, results.labels[method])
-        axes.set_box_aspect(1)
+        if alone:  # it would otherwise fill the figure's width
+            axes.set_box_aspect(1)
     return figure
 
 

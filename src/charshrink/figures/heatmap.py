@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-import seaborn as sns
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -189,9 +189,7 @@ def _explain(figure: Figure, results: Results, selection: Selection, numbered: b
     if (selection.signs == CHOSEN).any():
         keys["used by Mai"] = SHADES(3)
     if selection.frequencies is not None and selection.frequencies.shape[1] > 15:
-        keys |= {
-            f"chosen in {share:.0%} of splits": sns.color_palette("Greens", as_cmap=True)(share) for share in (0.5, 1.0)
-        }
+        keys |= {f"chosen in {share:.0%} of splits": colormaps["Greens"](share) for share in (0.5, 1.0)}
     if numbered:
         keys |= {f"{j}: {wrapped(name, 34)}": (1, 1, 1, 0) for j, name in enumerate(results.classes, 1)}
     title = f"{results.labels[results.primary]}, k = {results.k_label(results.k)}"

@@ -9,8 +9,8 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -23,7 +23,13 @@ SCALES = {"none": "Value", "log2": "log2 value", "logcpm": "log2 counts per mill
 MOST_NAMED = 30  # classes that a figure can name one by one
 MARKERS = "osD^vP*X"
 _SETTINGS = {
+    **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor", "xtick.color", "ytick.color"), "0.15"),
+    "font.sans-serif": ["DejaVu Sans"],
     "font.size": 8,
+    "axes.axisbelow": True,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -39,7 +45,7 @@ _SETTINGS = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    settings: Any = {**sns.axes_style("ticks"), "font.sans-serif": ["DejaVu Sans"], **_SETTINGS}
+    settings: Any = _SETTINGS
     with mpl.rc_context(settings):
         yield
 
@@ -50,7 +56,9 @@ def look(index: int) -> dict[str, Any]:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return Figure((width, height), layout="constrained")
+    figure = Figure((width, height), layout="constrained")
+    FigureCanvasAgg(figure)  # which keeps one renderer for all the text that is measured
+    return figure
 
 
 def notice(text: str) -> Figure:
@@ -132,8 +140,12 @@ def save(figure: Figure, png: PathLike, source: str) -> None:
     """Write the figure as PNG and PDF, with a line that names its data."""
     note = textwrap.fill(source, int(17 * figure.get_figwidth()))
     figure.supxlabel(note, x=0.005, ha="left", fontsize=6.5, color="0.3")
+    dpi = min(200.0, 4500 / max(figure.get_size_inches()))
+    figure.set_dpi(dpi)
+    if engine := figure.get_layout_engine():  # once, and not again for each format: it is half the cost
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     with atomic(png) as partial:
-        figure.savefig(partial, format="png", dpi=min(200.0, 4500 / max(figure.get_size_inches())))
-    figure.set_layout_engine("none")  # the layout is settled, and working it out is half the cost
+        figure.savefig(partial, format="png", dpi=dpi)
     with atomic(Path(png).with_suffix(".pdf")) as partial:
         figure.savefig(partial, format="pdf", metadata={"CreationDate": None})

@@ -20,6 +20,7 @@ from charshrink.study.protocol import ALL, DATASET_KEYS
 Config = Mapping[str, Any]
 FILE_KEYS = ("source", "sample_sheet", "annotation")
 GENE_KEYS = ("gene_table", "gene_sets")
+MIRROR_KEYS = ("geo_url", "gene_table_url", "gene_sets_url")
 PAPERS = {"methods": [name for name in METHODS if name != "signature"], "k": [100, 200, 300]}  # the defaults
 PANEL_LADDER = (2, 5, 10, 15, 20, 30, 50, 100, 200)
 
@@ -38,6 +39,8 @@ def validate(
     )
     if errors:
         raise InputError(where, *_explain(errors[0]))
+    if "top_k" in settings:  # another name for k, since Snakemake's --config takes no one-letter key
+        settings["k"] = settings.pop("top_k")
     for cause, cure in _conflicts(settings):
         raise InputError(where, cause, cure)
     for entry in entries(settings) if check_files else ():

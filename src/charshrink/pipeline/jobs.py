@@ -9,8 +9,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from charshrink.errors import InputError
 from charshrink.files import PathLike
 from charshrink.fingerprint import package_fingerprint
@@ -27,6 +25,8 @@ def job(log_path: PathLike) -> Iterator[None]:
 
     One BLAS thread is fastest at these sizes, and it keeps results independent of the number of cores.
     """
+    from threadpoolctl import threadpool_limits  # planning imports this module, with only Snakemake installed
+
     logging.basicConfig(
         format="%(message)s",
         handlers=[logging.FileHandler(log_path, "w", "utf-8"), logging.StreamHandler()],
@@ -59,8 +59,7 @@ def _check_code() -> None:
         raise InputError(
             Path(__file__).resolve().parent,
             "this is not the code that the job was planned for: it is another copy of charshrink, or it has changed",
-            "Start the run again. With conda, first delete the environment under .snakemake/conda, which is linked to "
-            "the copy that made it, or give each copy its own --conda-prefix",
+            "Start the run again, and leave the package as it is until the run has ended",
         )
 
 

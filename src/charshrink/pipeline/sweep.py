@@ -42,31 +42,50 @@ def adopt_unrecorded(folder: PathLike) -> None:
         write_json(folder / RECORDS / "unrecorded.json", record)
 
 
-def sweep(results: PathLike, settings: Mapping[str, Any]) -> None:
+def sweep(results: PathLike, settings: Mapping[str, Any]) -> list[str]:
     """Remove what the config no longer asks for, and what was made from a file that has been replaced since.
 
     Data sets that are not in this config may be another's, and are left alone. So is `work/`, which is only a cache.
+    Returns the files that were removed.
     """
     results = Path(results)
-    wanted = {str(results / "report.html"), str(results / "answer.txt")}
-    paths = [results / RECORDS / "report_page.json"]
-    for entry in settings["datasets"]:
-        folder = results / entry["name"]
-        outputs, methods = all_outputs(settings, entry), final_runs(settings_for(settings, entry))
-        cohorts = [cohort["name"] for cohort in entry.get("validate", ())]
-        wanted |= {str(folder / name) for name in _files(outputs, methods, cohorts)}
-        wanted |= {str(folder / "models/joint.json")} if entry.get("covariates") else set()
-        paths += (folder / RECORDS).rglob("*.json")
-    records = list(filter(None, map(read_record, paths)))
-    outdated = _outdated(records)
+    records = _records(results, settings)
+    current = _wanted(results, settings) - _outdated(records)
+    removed = []
     for record in records:
         shown = {path: found for path, found in record["outputs"].items() if not _is_work(results, path)}
-        remove_if_untouched({path: found for path, found in shown.items() if path in outdated or path not in wanted})
+        removed += remove_if_untouched({path: found for path, found in shown.items() if path not in current})
     for entry in settings["datasets"]:
         validation = results / entry["name"] / "models/validation"
         for empty in (*validation.glob("*/"), validation):
             with suppress(OSError):
                 empty.rmdir()
+    return removed
+
+
+def is_outdated(results: PathLike, settings: Mapping[str, Any]) -> bool:
+    """Whether there is a report, and some result that it rests on has been made anew since."""
+    report = Path(results, "report.html")
+    return report.exists() and str(report) in _outdated(_records(Path(results), settings))
+
+
+def _records(results: Path, settings: Mapping[str, Any]) -> list[Record]:
+    paths = [results / RECORDS / "report_page.json"]
+    for entry in settings["datasets"]:
+        paths += sorted((results / entry["name"] / RECORDS).rglob("*.json"))
+    return list(filter(None, map(read_record, paths)))
+
+
+def _wanted(results: Path, settings: Mapping[str, Any]) -> set[str]:
+    wanted = {results / "report.html", results / "answer.txt"}
+    for entry in settings["datasets"]:
+        folder = results / entry["name"]
+        methods = final_runs(settings_for(settings, entry))
+        cohorts = [cohort["name"] for cohort in entry.get("validate", ())]
+        wanted |= {folder / name for name in _files(all_outputs(settings, entry), methods, cohorts)}
+        if entry.get("covariates"):
+            wanted.add(folder / "models/joint.json")
+    return set(map(str, wanted))
 
 
 def _is_work(results: Path, path: str) -> bool:

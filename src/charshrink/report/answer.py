@@ -64,21 +64,24 @@ def _accuracy(results: Results) -> list[str]:
     if results.kind != CLASSES:
         return _response_headline(results, row)
     found = f"{label} has a test error of {with_interval(row)}."
-    rest = [f"Always guessing the largest class gives {percent(guessing(results))}%.", _as_diagnosis(results, row)]
+    rest = [f"Always guessing the largest class gives {percent(guessing(results))}%.", _as_diagnosis(results)]
+    area = [f"The AUC is {with_interval(row, 'auc')}."] if row["auc"] == row["auc"] else []
     fewest = results.facts.get("fewest_subjects", TINY + 1)
     if not beats_guessing(results):
         too_few = [f"These samples cannot support a claim: {fewest} subjects in a class are too few."]
-        return [*(too_few if fewest <= TINY else []), "The error cannot be told from guessing.", found, *rest]
+        return [*(too_few if fewest <= TINY else []), "The error cannot be told from guessing.", found, *rest, *area]
     if row["error_high"] < guessing(results):
         rough = (
             [f"With {fewest} subjects in a class, these figures are rough."]
             if fewest <= TINY and len(results.classes) == 2
             else []
         )
-        return [found, *rest, *rough]
+        return [found, *rest, *area, *rough]
     first = f"{label} tells the classes apart better than chance"
-    area = f", with an AUC of {with_interval(row, 'auc')}" if row["auc_low"] > 0.5 else ""
-    return [f"{first}{area}.", f"Its test error is {with_interval(row)}.", *rest]
+    error = f"Its test error is {with_interval(row)}."
+    if row["auc_low"] > 0.5:
+        return [f"{first}, with an AUC of {with_interval(row, 'auc')}.", error, *rest]
+    return [f"{first}.", error, *rest, *area]
 
 
 def against_primary(results: Results) -> list[dict[str, Any]]:
@@ -144,6 +147,17 @@ def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
     return lines
 
 
+def paper_line(results: Results) -> str:
+    """How the run compares with the paper, or why it cannot say."""
+    table = results.table("paper")
+    if note := table["note"].iloc[0]:
+        return f"This run gives no verdict on the paper, because it is not the paper's study: {note}."
+    counts = table["agree"].value_counts()
+    agreeing, checked = counts.get("yes", 0), counts.get("yes", 0) + counts.get("no", 0)
+    rest = f" The other {len(table) - checked} need a method or a k that was not run." if checked < len(table) else ""
+    return f"This run agrees with {agreeing} of the {checked} claims of the paper that it can check.{rest}"
+
+
 def held_out_batches(results: Results) -> dict[str, float]:
     """The primary method's score over all the batches that could be tested; empty if none could."""
     name = results.score_name
@@ -174,14 +188,13 @@ def convergence(results: Results) -> tuple[int, int]:
     return made, int(summary["unconverged_fits"].sum()) + sum(fit["unconverged_fits"] for fit in finals)
 
 
-def _as_diagnosis(results: Results, summary: Any) -> str:
+def _as_diagnosis(results: Results) -> str:
     table = results.of_primary("diagnostic").dropna(subset="sensitivity")
-    area = f" The AUC is {with_interval(summary, 'auc')}." if summary["auc"] == summary["auc"] else ""
     if (positive := results.facts.get("positive")) not in set(table["class"]):
         least = table.loc[table["sensitivity"].idxmin()]
         return (
             f"Its mean sensitivity is {table['sensitivity'].mean():.0%}, and lowest for {least['class']}, "
-            f"{least['sensitivity']:.0%}; its mean specificity is {percent(table['specificity'].mean(), 0)}%.{area}"
+            f"{least['sensitivity']:.0%}; its mean specificity is {percent(table['specificity'].mean(), 0)}%."
         )
     row = table[table["class"] == positive].iloc[0]
     sensitivity, specificity = (
@@ -190,7 +203,7 @@ def _as_diagnosis(results: Results, summary: Any) -> str:
     )
     asked = results.facts.get("sensitivity")
     start = f"With a threshold that aims to find {asked:.0%} of {positive}," if asked else f"For {positive},"
-    return f"{start} its sensitivity is {sensitivity} and its specificity {specificity}.{area}"
+    return f"{start} its sensitivity is {sensitivity} and its specificity {specificity}."
 
 
 def _response_headline(results: Results, row: Any) -> list[str]:

@@ -1,6 +1,7 @@
 """What the study's page and the simulation's share."""
 
 import base64
+import os
 import platform
 import re
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ from markupsafe import Markup, escape
 
 import charshrink
 from charshrink.files import PathLike, write_text
+from charshrink.pipeline.command import COMMAND
 
 LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib", "seaborn")
 
@@ -58,8 +60,11 @@ def records(table: Any) -> list[dict[str, Any]]:
     return table.to_dict("records")
 
 
-def write_page(path: PathLike, template: str, settings: Mapping[str, Any], **content: Any) -> None:
-    """Render a template. Everything that it is given is escaped, so a user's text stays text."""
+def write_page(path: PathLike, template: str, settings: Mapping[str, Any], target: str = "", **content: Any) -> None:
+    """Render a template. Everything that it is given is escaped, so a user's text stays text.
+
+    `target` is the one that Snakemake must be given to make this page.
+    """
     environment = Environment(loader=PackageLoader("charshrink.report"), autoescape=True, undefined=StrictUndefined)
     environment.filters |= {
         "percent": percent,
@@ -69,5 +74,9 @@ def write_page(path: PathLike, template: str, settings: Mapping[str, Any], **con
         "rows": records,
     }
     config = yaml.safe_dump(dict(settings), sort_keys=False, allow_unicode=True, default_flow_style=None)
-    page = environment.get_template(template).render(settings=settings, config=config, versions=versions(), **content)
+    command = os.environ.get(COMMAND, "snakemake --cores all")
+    if target and target not in command.split():
+        command = command.replace(" --cores", f" {target} --cores", 1)
+    run = {"command": command, "settings": settings, "config": config, "versions": versions()}
+    page = environment.get_template(template).render(**run, **content)
     write_text(path, page)

@@ -20,6 +20,7 @@ def write_simulation_report(
         path,
         "simulation.html",
         settings,
+        target="simulation",
         rows=summary.to_dict("records"),
         methods=list(summary["method"].unique()),
         labels=LABELS,

@@ -15,6 +15,7 @@ from charshrink.report.answer import (
     guessing,
     headline,
     often_misclassified,
+    paper_line,
     verdict,
 )
 from charshrink.report.cautions import audit_verdict, cautions
@@ -24,7 +25,7 @@ from charshrink.report.paragraph import methods_text
 from charshrink.report.tables import characteristics, formulas, pathways
 from charshrink.report.tripod import AUTHORS, answered
 from charshrink.results.folder import Results
-from charshrink.results.outputs import SECTIONS, all_outputs, stages_of
+from charshrink.results.outputs import LEADING, SECTIONS, all_outputs, stages_of
 from charshrink.study.methods import LABELS
 
 Config = Mapping[str, Any]
@@ -67,9 +68,10 @@ def first_screen(results: Results, settings: Config, entry: Config) -> dict[str,
     stages = [stage for stage in stages_of(entry) if stage != "added" or results.has("added_value")]
     grouped = [note for note in results.about["notes"] if "`group: none`" in note]
     added = [added_line(results, entry["covariates"])] if "added" in stages else []
+    paper = [paper_line(results)] if "paper" in stages and results.has("paper") else []
     return {
         "headline": [*headline(results), *filter(None, [verdict(results)])],
-        "external": added + external_lines(results, stages) + grouped,
+        "external": added + external_lines(results, stages) + grouped + paper,
         "gene_line": gene_line(results, settings["fdr"]),
         "cautions": cautions(results, entry, stages, bool(settings["permutations"]))
         + _unmatched_sets(results, settings),
@@ -95,7 +97,9 @@ def _section(results: Results, settings: Config, entry: Config, captions: Mappin
     ranking = results.at_final_k("summary").sort_values(
         "method", key=lambda names: names != results.primary, kind="stable"
     )
-    parts = {title: [output.name for output in outputs if output.section == title] for title in SECTIONS}
+    leading = LEADING if len(results.table("summary")["method"].unique()) > 1 else ()
+    sections = {output.name: "Comparison" if output.name in leading else output.section for output in outputs}
+    parts = {title: [name for name, section in sections.items() if section == title] for title in SECTIONS}
     short_of_k = [
         f"There are fewer usable features than k = {k}, so all of them were kept."
         for k in map(str, settings["k"])

@@ -1,17 +1,32 @@
 """Every table and figure, declared once. The rules, the analyses, the figures and the report all read this list."""
 
+import re
 from collections.abc import Callable, Mapping
 from importlib import import_module
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from charshrink.fingerprint import fingerprint
 from charshrink.outcomes.kinds import CLASSES, KINDS, NUMERIC, SURVIVAL, kind_of
 
 # The report's sections, in order.
-SECTIONS = ("Accuracy", "Validation", "Genes", "Pathways", "Confounding", "Data", "Mistakes", "Tuning", "Formula")
+SECTIONS = (
+    "Comparison",
+    "Paper",
+    "Accuracy",
+    "Validation",
+    "Genes",
+    "Pathways",
+    "Confounding",
+    "Data",
+    "Mistakes",
+    "Tuning",
+    "Formula",
+)
 # Each stage, with the key of a data set that asks for it.
 STAGES = {"study": "", "added": "covariates", "validation": "validate", "batches": "batch"}
 OF_CLASSES = (CLASSES,)
+LEADING = ("misclassification", "gene_selection")  # the figures that follow the answer in a comparison of methods
 
 
 class Output(NamedTuple):
@@ -111,6 +126,7 @@ _DECLARED = (
         "worth four false alarms. The model is of use at the thresholds where its net benefit is above both acting on "
         "everyone and acting on no one. The classes have the shares of the priors.",
     ),
+    Output("paper", table="paper.paper", section="Paper", stage="paper", kinds=OF_CLASSES),
     Output("audit", table="confounding.audit", section="Confounding", sheet=True),
     Output("near_duplicates", table="duplicates.untied", section="Confounding"),
     Output("comparisons", table="accuracy.comparisons", section="Accuracy", kinds=OF_CLASSES),
@@ -300,7 +316,14 @@ def outputs_of(settings: Mapping[str, Any], stage: str = "study", kind: str = CL
 
 
 def stages_of(entry: Mapping[str, Any]) -> list[str]:
-    return [stage for stage, key in STAGES.items() if not key or entry.get(key)]
+    asked = [stage for stage, key in STAGES.items() if not key or entry.get(key)]
+    return [*asked, "paper"] if is_the_papers(entry) else asked
+
+
+def is_the_papers(entry: Mapping[str, Any]) -> bool:
+    """Whether a data set is GDS1615, or part of it, by its name or that of its source."""
+    names = f"{entry.get('name', '')} {PurePath(entry.get('source', '')).name}"
+    return kind_of(entry) == CLASSES and bool(re.search(r"GDS1615(?!\d)", names, re.IGNORECASE))
 
 
 def tables_of(settings: Mapping[str, Any], stage: str = "study", kind: str = CLASSES) -> list[str]:

@@ -35,6 +35,7 @@ TEXT_COLUMNS = (
     "reason",
     "cautions",
     "training_sample",
+    *("claim", "paper", "this_run", "agree"),
     *("call", "name", "set", "in_model", "similar_to", "note", "annotation", "level", "term", "positive_class"),
 )
 
@@ -96,10 +97,17 @@ def write_workbook(path: PathLike, tables: Mapping[str, pd.DataFrame]) -> None:
 
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, str):
+        _write_text(sheet, row, column, value)
+    elif isinstance(value, (bool, np.bool_)):
         sheet.write_boolean(row, column, bool(value))
-    elif isinstance(value, int | float | np.number) and math.isfinite(value):
+    elif isinstance(value, (float, int, np.number)) and math.isfinite(value):
         sheet.write_number(row, column, value)
-    elif not pd.isna(value) and (text := _CONTROL.sub(" ", str(value))):
+    elif not pd.isna(value):
+        _write_text(sheet, row, column, str(value))
+
+
+def _write_text(sheet: Any, row: int, column: int, value: str) -> None:
+    if text := _CONTROL.sub(" ", value):
         # Some versions of XlsxWriter take a text between these tags for markup.
         sheet.write_string(row, column, text + " " if (text[:3], text[-4:]) == ("<r>", "</r>") else text)

@@ -47,7 +47,8 @@ def _cache_folder(module: str) -> str:
 
 def kernel(function: Function) -> Function:
     """Compile `function` with Numba on its first call."""
-    compiled: Any = numba.njit(fastmath=_FASTMATH, error_model="numpy", nogil=True)(function)
+    # Nothing is called from C, and that way in would cost as much to compile as a small function.
+    compiled: Any = numba.njit(fastmath=_FASTMATH, error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
     if folder := _cache_folder(function.__module__.removeprefix("charshrink.")):
         with suppress(Exception):  # the disk has filled up meanwhile, or this Numba keeps its cache in another way
             _attach_cache(compiled, function, folder)

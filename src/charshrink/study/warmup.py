@@ -11,7 +11,7 @@ from charshrink.study.splits import draw_split
 
 
 def warm_up(method: str, panels: bool = True) -> None:
-    """The signature's kernels for three to ten classes are left to the jobs that call them, since many never do."""
+    """Fit a tiny problem. The signature's kernels for three to ten classes are left to the jobs that call them."""
     tunes_itself = METHODS[method].tunes_itself
     y = np.arange(24) % (2 if tunes_itself else 3)
     X = np.random.default_rng(0).normal(size=(24, 80)) + y[:, None]

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import requests
 
+from charshrink.data.fetch.cache import is_stand_in, mark_downloaded
 from charshrink.data.fetch.retry import BRIEF, AttemptError, NotFoundError, retrying
 from charshrink.data.fetch.sources import NAMED, accession, cached_name, geo_folder, named_url
 from charshrink.data.formats import GEO_FORMATS, detect_format
@@ -29,27 +30,36 @@ log = logging.getLogger(__name__)
 TIMEOUT = (4.0, 30.0)  # seconds to connect, and between bytes
 PAUSES = (0.5, 1.0, 2.0, 4.0, 8.0, 15.0, 30.0, 30.0)  # seconds before each retry
 OPTIONAL_RETRIES = 5  # for a file that the study can do without
+NAMED_READERS: dict[str, Callable[[PathLike], object]] = {"hgnc": read_gene_table, "reactome": read_gene_sets}
 
 
-def download(source: str, target: PathLike, geo_url: str, platform: str | None = None) -> None:
+def download(source: str, target: PathLike, geo_url: str, platform: str | None = None, *, again: bool = False) -> None:
     """Fetch an accession or a URL to `target`, unless a whole file is there already.
 
-    `geo_url` is the mirror: of GEO or, for "hgnc" and "reactome", of that file.
+    `geo_url` is the mirror: of GEO or, for "hgnc" and "reactome", of that file. With `again`, a whole file is replaced
+    too, but it is kept if the new one cannot be had.
     """
-    if source in NAMED:
-        return _fetch_named(source, target, geo_url)
     name = accession(source)
-    if _is_whole(target, geo=bool(name)):
+    cached = _is_readable(source, target) if source in NAMED else _is_whole(target, geo=bool(name))
+    if cached and not again:
         return
-    if name and name.startswith("GSE"):
-        _fetch_series(geo_folder(geo_url, name), name, platform, target)
-    else:
-        _fetch(geo_folder(geo_url, name) + cached_name(name) if name else source, target, bool(name), PAUSES)
+    try:
+        if source in NAMED:
+            _fetch_named(source, target, geo_url)
+        elif name and name.startswith("GSE"):
+            _fetch_series(geo_folder(geo_url, name), name, platform, target)
+        else:
+            _fetch(geo_folder(geo_url, name) + cached_name(name) if name else source, target, bool(name), PAUSES)
+    except InputError as error:
+        if not cached:
+            raise
+        log.warning("Keeping %s as it is, because %s.", target, error.cause)
 
 
-def download_annotation(series: PathLike, target: PathLike, geo_url: str) -> None:
+def download_annotation(series: PathLike, target: PathLike, geo_url: str, *, again: bool = False) -> None:
     """Fetch the annotation of a series matrix's platform or, failing that, leave one with no table that says why."""
-    if _is_whole(target, geo=True) and not _is_stand_in(target):
+    cached = _is_whole(target, geo=True) and not is_stand_in(target)
+    if cached and not again:
         return
     platform = "".join(matrix_descriptions(series, geo_lines(series))[1][0]["!sample_platform_id"])
     reason = "the series names no platform"
@@ -60,6 +70,8 @@ def download_annotation(series: PathLike, target: PathLike, geo_url: str) -> Non
         reason = f"GEO has no annotation for {platform}"
     except InputError as error:
         reason = f"the annotation of {platform} could not be had ({error.cause})"
+    if cached:
+        return log.warning("Keeping %s as it is, because %s.", target, reason)
     log.warning("Going on without gene symbols, because %s.", reason)
     text = f"^Annotation\n!Annotation_platform = {platform}\n!Annotation_absent = {reason}\n"
     with atomic(target) as partial:
@@ -69,16 +81,10 @@ def download_annotation(series: PathLike, target: PathLike, geo_url: str) -> Non
 def refresh_annotation(target: PathLike, geo_url: str) -> None:
     """Ask once more for an annotation that an earlier run went without. The file changes only if it has come."""
     with suppress(InputError):
-        if Path(target).exists() and _is_stand_in(target):
+        if Path(target).exists() and is_stand_in(target):
             platform = dict(entry(line) for _, line in geo_lines(target)).get("!annotation_platform", "")
             if name := accession(platform):
                 _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, ())
-
-
-def _is_stand_in(annotation: PathLike) -> bool:
-    """Whether this is the file that stands for an annotation that could not be had."""
-    pattern = rb"\^Annotation\n!Annotation_platform = .*\n(!Annotation_absent = .*\n)?"
-    return re.fullmatch(pattern, first_bytes(annotation)) is not None
 
 
 def _is_whole(target: PathLike, geo: bool) -> bool:
@@ -105,23 +111,26 @@ def verify(path: PathLike, geo: bool) -> None:
         READERS[kind](path, ReadOptions())
     elif kind == "xlsx" and not zipfile.is_zipfile(path):
         raise InputError(path, "the workbook is truncated", "Download it again")
-    elif (kind == "matrix" or (kind == "platform" and not _is_stand_in(path))) and b"_table_end" not in end.lower():
+    elif (kind == "matrix" or (kind == "platform" and not is_stand_in(path))) and b"_table_end" not in end.lower():
         raise InputError(path, "it is truncated: its table has no end marker", "Download it again")
 
 
-def _fetch_named(source: str, target: PathLike, mirror: str) -> None:
-    """Such a file is known to be whole and of its kind when it can be read."""
-    read: Callable[[PathLike], object] = read_gene_table if source == "hgnc" else read_gene_sets
+def _is_readable(source: str, target: PathLike) -> bool:
+    """A gene table or a file of gene sets is known to be whole and of its kind when it can be read."""
     with suppress(InputError, FileNotFoundError):
-        read(target)
-        return
+        NAMED_READERS[source](target)
+        return True
+    return False
+
+
+def _fetch_named(source: str, target: PathLike, mirror: str) -> None:
     url = named_url(source, mirror)
     log.info("Downloading %s", url)
     cure = (
         "Check the address and the network, and rerun. Or fetch the file by hand and give its path in place "
         f"of {source!r}"
     )
-    retrying(url, lambda response: _save(response, target, read), cure, PAUSES, TIMEOUT)
+    retrying(url, lambda response: _save(response, target, NAMED_READERS[source]), cure, PAUSES, TIMEOUT)
 
 
 def _fetch_series(folder: str, name: str, platform: str | None, target: PathLike) -> None:
@@ -173,6 +182,7 @@ def _save(response: requests.Response, target: PathLike, check: Callable[[PathLi
             check(partial)
         except InputError as error:
             raise AttemptError(error.cause) from None
+    mark_downloaded(target)
 
 
 def _cure(target: PathLike) -> str:

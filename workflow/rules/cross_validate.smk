@@ -1,5 +1,5 @@
 rule compile:
-    """Compile a method's kernels once, so that its jobs only load them."""
+    """Compile a solver's kernels once, so that its jobs only load them."""
     output:
         "results/compiled/{method}",
     log:
@@ -10,8 +10,8 @@ rule compile:
     conda:
         ENV
     resources:
-        mem_mb=allowance(1000),
-        runtime=allowance(10),
+        mem_mb=scaled(1000),
+        runtime=scaled(10),
     params:
         panels=bool(SETTINGS["max_genes"]),
         code=method_version("study.warmup"),
@@ -23,7 +23,7 @@ rule splits:
     """Screen, tune, refit and test one method at one k, on a batch of splits."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=rules.compile.output[0],
+        compiled=compiled_for_job,
         forcing=when_outdated("splits"),
     output:
         "results/{name}/work/splits/{method}/{k}/{batch}.json",
@@ -48,7 +48,7 @@ rule permutations:
     """The same with the labels permuted."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=rules.compile.output[0],
+        compiled=compiled_for_job,
         forcing=when_outdated("permutations"),
     output:
         "results/{name}/work/permutations/{method}/{k}/{batch}.json",
@@ -73,7 +73,7 @@ rule final_fit:
     """Tune and fit one method on all samples."""
     input:
         dataset=rules.prepare.output[0],
-        compiled=rules.compile.output[0],
+        compiled=compiled_for_job,
         forcing=when_outdated("final_fit"),
     output:
         model="results/{name}/models/{method}.json",
@@ -95,46 +95,3 @@ rule final_fit:
         "../scripts/final_fit.py"
 
 
-for kind, suffix in KINDS.items():
-
-    rule:
-        """Gather the batches into the result tables."""
-        name:
-            f"tables{suffix}"
-        input:
-            **gene_file("gene_table"),
-            **gene_file("gene_sets"),
-            dataset=rules.prepare.output[0],
-            splits=split_batches,
-            permutations=permutation_batches,
-            models=for_methods(rules.final_fit.output.model),
-            finals=for_methods(rules.final_fit.output.record),
-            cohorts=for_cohorts("results/{name}/work/cohorts/{cohort}/dataset.npz"),
-            forcing=when_outdated(f"tables{suffix}"),
-        output:
-            **stage_tables("study", kind),
-            workbook="results/{name}/tables.xlsx",
-            about="results/{name}/dataset.json",
-        log:
-            "results/{name}/logs/tables.log",
-        benchmark:
-            "results/{name}/logs/tables.benchmark.txt"
-        wildcard_constraints:
-            name=names_of(kind),
-        conda:
-            ENV
-        resources:
-            mem_mb=tables_memory,
-            runtime=allowance(10, per_mb=0.05),
-        params:
-            order=lambda wildcards: RUNS[wildcards.name],
-            protocol=protocol,
-            cohorts=lambda wildcards: list(COHORTS[wildcards.name]),
-            genes={key: SETTINGS[key] for key in configuration.GENE_KEYS if key in SETTINGS},
-            questions=lambda wildcards: configuration.questions(SETTINGS, DATASETS[wildcards.name]),
-            splits=SETTINGS["splits"],
-            permutations=SETTINGS["permutations"],
-            permutation_splits=SETTINGS["permutation_splits"],
-            code=code_of("analyses", "study", "analyses.tables"),
-        script:
-            "../scripts/tables.py"

@@ -7,19 +7,16 @@ rule download:
     benchmark:
         "results/logs/download/{file}.benchmark.txt"
     wildcard_constraints:
-        file="|".join(map(re.escape, DOWNLOADS)) or "(?!)",
+        file=any_of(DOWNLOADS),
     priority: 2
     localrule: True
     conda:
         ENV
     resources:
-        mem_mb=allowance(1000),
-        runtime=allowance(60),
+        mem_mb=scaled(1000),
+        runtime=scaled(60),
     params:
         request=lambda wildcards: DOWNLOADS[wildcards.file],
-        mirror=lambda wildcards: sources.Mirror(
-            configuration.mirror_for(SETTINGS, DOWNLOADS[wildcards.file][0])
-        ),
     script:
         "../scripts/download.py"
 
@@ -34,15 +31,15 @@ rule download_platform:
         "results/logs/download_platform/{file}.log",
     benchmark:
         "results/logs/download_platform/{file}.benchmark.txt"
+    wildcard_constraints:
+        file=any_of(PLATFORMS),
     priority: 2
     localrule: True
     conda:
         ENV
     resources:
-        mem_mb=allowance(500),
-        runtime=allowance(60),
-    params:
-        mirror=sources.Mirror(SETTINGS["geo_url"]),
+        mem_mb=scaled(500),
+        runtime=scaled(60),
     script:
         "../scripts/download_platform.py"
 
@@ -63,36 +60,11 @@ rule synthesise:
     conda:
         ENV
     resources:
-        mem_mb=allowance(600),
-        runtime=allowance(5),
+        mem_mb=scaled(600),
+        runtime=scaled(5),
     params:
         code=fingerprint("data.synthetic.demo"),
     script:
         "../scripts/synthesise.py"
 
 
-rule prepare:
-    """Read, label, transform and check a data set, before any long job."""
-    input:
-        unpack(dataset_files),
-        forcing=when_outdated("prepare"),
-    output:
-        "results/{name}/work/dataset.npz",
-    log:
-        "results/{name}/logs/prepare.log",
-    benchmark:
-        "results/{name}/logs/prepare.benchmark.txt"
-    priority: 2
-    conda:
-        ENV
-    resources:
-        mem_mb=allowance(800, per_mb=12),
-        runtime=allowance(5, per_mb=0.02),
-    params:
-        entry=lambda wildcards: configuration.preparation(SETTINGS, DATASETS[wildcards.name]),
-        folds=SETTINGS["folds"],
-        content=local_identities,
-        gene_table=SETTINGS.get("gene_table"),
-        code=fingerprint("data.prepare.steps", "study.preflight", "study.cohort"),
-    script:
-        "../scripts/prepare.py"

@@ -1,5 +1,13 @@
 # The outputs that src/charshrink/results/outputs.py declares, and the last words of a run.
 
+from charshrink.pipeline.command import COMMAND, repeating_command
+from charshrink.pipeline.recommended import OWNER
+from charshrink.pipeline.sweep import is_outdated
+
+# For the report. It is no parameter, because other words for the same run should make nothing again.
+if IS_MAIN and WATCHED not in os.environ:
+    os.environ.update({COMMAND: repeating_command(CONFIG_FILES, CONFIG_WORDS, sys.argv[1:])})
+
 
 def caption_file(name, kind):
     """Snakemake's report takes its captions from files."""
@@ -54,9 +62,16 @@ def disown_analysis():
 
 
 def say_where_reports_are():
+    made = {str(path) for job in finished_jobs() for path in job.output}
     for path in ("results/simulation/report.html", "results/report.html"):
-        if Path(path).exists():
+        if path in made and Path(path).exists():
             logger.info(f"The report is {Path(path).absolute()}")
+    say_if_report_is_old()
+
+
+def say_if_report_is_old():
+    if not is_touching() and is_outdated("results", SETTINGS):
+        logger.warning("results/report.html is from an earlier run. Run the whole workflow to bring it up to date.")
 
 
 def repeat_errors(main_log):

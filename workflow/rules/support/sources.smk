@@ -2,6 +2,8 @@
 
 from functools import cache
 
+from charshrink.data.fetch.cache import is_stand_in, is_supplied
+
 
 @cache
 def users_file(path):
@@ -81,13 +83,24 @@ def local_identities(wildcards):
     return [identity(path) for path in paths if Path(path).exists() and not is_made(path)]
 
 
-def ask_again_for_annotations():
-    """A rule that did this would outdate every fit on every run, even when GEO still has nothing."""
+def say_what_is_not_downloaded():
+    for name in SUPPLIED if "download" in FORCED else ():
+        logger.warning(f"resources/{name} was not downloaded by this workflow, so it is kept. Delete it to download it.")
     for path in filter(None, map(platform_file, configuration.entries(SETTINGS))):
-        from charshrink.data.fetch.download import refresh_annotation
+        if is_stand_in(prefixed(path)) and "download_platform" not in FORCED:
+            logger.warning(f"{path} has no gene symbols. To ask GEO again, add `--forcerun download_platform`.")
 
-        refresh_annotation(prefixed(path), SETTINGS["geo_url"])
+
+def any_of(names):
+    """A wildcard constraint."""
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
-if IS_MAIN and not IS_DRY_RUN:
-    ask_again_for_annotations()
+# A file that the user put in the cache is an input, and no rule's output, so that no flag deletes or replaces it.
+REMOTE = configuration.downloads(SETTINGS)
+SUPPLIED = [name for name in REMOTE if is_supplied(prefixed(f"resources/{name}"))]
+DOWNLOADS = {name: request for name, request in REMOTE.items() if name not in SUPPLIED}
+PLATFORMS = [name for name in REMOTE if not is_supplied(prefixed(f"resources/{name}.platform"))]
+
+if IS_MAIN:
+    say_what_is_not_downloaded()

@@ -13,8 +13,11 @@ def internal(name, otherwise):
 
 IS_MAIN = internal("is_main_process", True)  # and not a cluster's job, which parses the workflow again
 IS_DRY_RUN = internal("output_settings.dryrun", False)
-IS_HOSTED = len(internal("included_stack", ())) > 2  # as a module of another workflow
-CONFIG_NAME = str((internal("overwrite_configfiles", None) or ["config.yaml"])[-1])
+IS_HOSTED = internal("modifier.parent_modifier", None) is not None  # as a module of another workflow
+CONFIG_FILES = [str(path) for path in internal("overwrite_configfiles", None) or ()]
+CONFIG_WORDS = list(internal("config_settings.config_args", None) or ())
+CONFIG_NAME = CONFIG_FILES[-1] if CONFIG_FILES else "config.yaml"
+FORCED = set(map(str, internal("dag_settings.forcerun", ())))
 # Where a path lies under the `prefix:` of a host workflow's module statement.
 prefixed = internal("modifier.path_modifier.replace_prefix", str)
 
@@ -22,3 +25,13 @@ prefixed = internal("modifier.path_modifier.replace_prefix", str)
 def is_made(path):
     """Whether some rule, of ours or of a host's, makes this file."""
     return any(other.is_producer(path) for other in internal("rules", ()) if hasattr(other, "is_producer"))
+
+
+def finished_jobs():
+    """The jobs that this run has run, or has marked as done with --touch."""
+    dag = internal("dag", None)
+    return [job for job in dag.jobs if dag.finished(job)] if dag else []
+
+
+def is_touching():
+    return internal("touch", False)

@@ -7,7 +7,7 @@ def megabytes(*paths):
     return sum(Path(path).stat().st_size for path in paths) / 1e6
 
 
-def allowance(fixed, per_mb=0.0):
+def scaled(fixed, per_mb=0.0):
     """A resource that grows with the size of the input, and doubles on each retry."""
 
     def amount(wildcards, input, attempt):
@@ -30,7 +30,7 @@ def fit_memory(wildcards, input, attempt):
         if METHODS[wildcards.get("method") or primary(wildcards)].tunes_itself
         else 40 if whole_genome else 4
     )
-    return allowance(800 + 25 * side**2, per_mb)(wildcards, input, attempt)
+    return scaled(800 + 25 * side**2, per_mb)(wildcards, input, attempt)
 
 
 def fit_minutes(repeats=1):
@@ -40,7 +40,7 @@ def fit_minutes(repeats=1):
         side, whole_genome = fit_size(wildcards)
         count = repeats * len(numbers_in(wildcards.get("batch", "1-1")))
         per_mb = count * (0.08 if whole_genome else 0.002)
-        return allowance(5 + 0.2 * count * side**3, per_mb)(wildcards, input, attempt)
+        return scaled(5 + 0.2 * count * side**3, per_mb)(wildcards, input, attempt)
 
     return amount
 
@@ -48,7 +48,7 @@ def fit_minutes(repeats=1):
 def tables_memory(wildcards, input, attempt):
     """The batches grow many times over when parsed. The prepared matrix, which can be far larger, does not."""
     batches = megabytes(*input.splits, *input.permutations)
-    return allowance(1000 + 11 * batches, per_mb=4)(wildcards, input, attempt)
+    return scaled(1000 + 11 * batches, per_mb=4)(wildcards, input, attempt)
 
 
 def longest_first(wildcards):
@@ -59,4 +59,4 @@ def longest_first(wildcards):
 
 def simulation_minutes(wildcards, input, attempt):
     each = 0.2 * max(1, int(wildcards.classes) / 10) ** 3
-    return allowance(5 + each * len(numbers_in(wildcards.batch)))(wildcards, input, attempt)
+    return scaled(5 + each * len(numbers_in(wildcards.batch)))(wildcards, input, attempt)

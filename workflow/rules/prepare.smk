@@ -1,0 +1,25 @@
+rule prepare:
+    """Read, label, transform and check a data set, before any long job."""
+    input:
+        unpack(dataset_files),
+        forcing=when_outdated("prepare"),
+    output:
+        "results/{name}/work/dataset.npz",
+    log:
+        "results/{name}/logs/prepare.log",
+    benchmark:
+        "results/{name}/logs/prepare.benchmark.txt"
+    priority: 2
+    conda:
+        ENV
+    resources:
+        mem_mb=scaled(800, per_mb=12),
+        runtime=scaled(5, per_mb=0.02),
+    params:
+        entry=lambda wildcards: configuration.preparation(SETTINGS, DATASETS[wildcards.name]),
+        folds=SETTINGS["folds"],
+        content=local_identities,
+        gene_table=SETTINGS.get("gene_table"),
+        code=fingerprint("data.prepare.steps", "study.preflight", "study.cohort"),
+    script:
+        "../scripts/prepare.py"

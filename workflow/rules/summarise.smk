@@ -1,0 +1,69 @@
+for kind, suffix in KINDS.items():
+
+    rule:
+        """Gather the batches into the result tables."""
+        name:
+            f"tables{suffix}"
+        input:
+            **gene_file("gene_table"),
+            **gene_file("gene_sets"),
+            dataset=rules.prepare.output[0],
+            splits=split_batches,
+            permutations=permutation_batches,
+            models=for_methods(rules.final_fit.output.model),
+            finals=for_methods(rules.final_fit.output.record),
+            cohorts=for_cohorts("results/{name}/work/cohorts/{cohort}/dataset.npz"),
+            forcing=when_outdated(f"tables{suffix}"),
+        output:
+            **stage_tables("study", kind),
+            workbook="results/{name}/tables.xlsx",
+            about="results/{name}/dataset.json",
+        log:
+            "results/{name}/logs/tables.log",
+        benchmark:
+            "results/{name}/logs/tables.benchmark.txt"
+        wildcard_constraints:
+            name=names_of(kind),
+        conda:
+            ENV
+        resources:
+            mem_mb=tables_memory,
+            runtime=scaled(10, per_mb=0.05),
+        params:
+            order=lambda wildcards: RUNS[wildcards.name],
+            protocol=protocol,
+            cohorts=lambda wildcards: list(COHORTS[wildcards.name]),
+            genes={key: SETTINGS[key] for key in configuration.GENE_KEYS if key in SETTINGS},
+            questions=lambda wildcards: configuration.questions(SETTINGS, DATASETS[wildcards.name]),
+            splits=SETTINGS["splits"],
+            permutations=SETTINGS["permutations"],
+            permutation_splits=SETTINGS["permutation_splits"],
+            code=code_of("analyses", "study", "analyses.tables"),
+        script:
+            "../scripts/tables.py"
+
+
+rule paper:
+    """Set each claim of the paper's genomic example beside what this run gives."""
+    input:
+        dataset=rules.prepare.output[0],
+        performance="results/{name}/performance.tsv",
+        genes="results/{name}/genes.tsv",
+        forcing=when_outdated("paper"),
+    output:
+        **stage_tables("paper"),
+    log:
+        "results/{name}/logs/paper.log",
+    benchmark:
+        "results/{name}/logs/paper.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=scaled(600, per_mb=3),
+        runtime=scaled(5),
+    params:
+        protocol=protocol,
+        final_k=lambda wildcards: FINAL_K[wildcards.name],
+        code=code_of("analyses", "paper", "analyses.tables"),
+    script:
+        "../scripts/paper.py"
