@@ -1,4 +1,4 @@
-"""The genomic study of Molstad and Rothman (2018), on GDS1615 or on the cohorts that the config names."""
+# The genomic study of Molstad and Rothman (2018), on GDS1615 or on the cohorts that the config names.
 
 
 include: "workflow/rules/common.smk"  # reads the config, and keeps every result fresh and safe

@@ -22,7 +22,6 @@ from charshrink.results.outputs import OUTPUTS
 
 PACKAGE = ROOT / "src/charshrink"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-EXTRAS = PROJECT["optional-dependencies"]
 ALSO_PUBLIC = {
     "read_dataset": "data.read",
     "ReadOptions": "data.options",
@@ -88,23 +87,19 @@ def test_the_pins_satisfy_pyproject():
         assert pin.operator == "==" and pin.version in requirement.specifier
 
 
-def test_the_conda_environment_matches_pyproject():
-    *conda, pip = yaml.safe_load((ROOT / "envs/charshrink.yaml").read_text())["dependencies"]
-    listed = requirements(line.replace("-base", "") for line in conda + pip["pip"])
-    assert str(listed.pop("python").specifier) == PROJECT["requires-python"]
-    wanted = requirements(PROJECT["dependencies"] + [*EXTRAS["h5ad"], *EXTRAS["r"]])
-    del listed["pip"], wanted["snakemake"], wanted["rich"]
-    assert listed == wanted
+def test_the_conda_environment_has_the_pinned_versions():
+    text = (ROOT / "envs/charshrink.yaml").read_text()
+    assert text == subprocess.check_output([sys.executable, ROOT / "envs/conda_file.py"], text=True)
+    assert yaml.safe_load(text)["channels"] == ["conda-forge"] and "  - numpy==" in text
 
 
-def test_the_post_deploy_script_puts_the_package_in_a_bare_environment(tmp_path):
+def test_a_script_finds_the_package_in_a_bare_environment(tmp_path):
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"], check=True)
-    environment = {"CONDA_PREFIX": str(tmp_path / "env"), "CHARSHRINK_PACKAGE": str(PACKAGE), "PATH": "/usr/bin:/bin"}
-    subprocess.run(["bash", ROOT / "envs/charshrink.post-deploy.sh"], env=environment, check=True)
-    found = subprocess.check_output(
-        [tmp_path / "env/bin/python", "-c", "import charshrink as c; print(c.__file__)"], text=True
-    )
-    assert Path(found.strip()).resolve() == (PACKAGE / "__init__.py").resolve()
+    command = [tmp_path / "env/bin/python", "-c", "import bootstrap, charshrink.errors as e; print(e.__file__)"]
+    found = subprocess.check_output(command, cwd=ROOT / "workflow/scripts", env={}, text=True)
+    assert Path(found.strip()) == PACKAGE / "errors.py"
+    for script in (ROOT / "workflow/scripts").glob("*.py"):
+        assert script.stem == "bootstrap" or "import bootstrap" in script.read_text().partition("from charshrink")[0]
 
 
 def test_the_python_examples_in_the_docs():

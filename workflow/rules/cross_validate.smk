@@ -93,5 +93,3 @@ rule final_fit:
         code=method_version("study.final"),
     script:
         "../scripts/final_fit.py"
-
-

@@ -66,5 +66,3 @@ rule synthesise:
         code=fingerprint("data.synthetic.demo"),
     script:
         "../scripts/synthesise.py"
-
-

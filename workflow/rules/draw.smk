@@ -31,5 +31,3 @@ for kind, suffix in KINDS.items():
             code=code_of("figures", "study", "figures.study"),
         script:
             "../scripts/figures.py"
-
-

@@ -3,10 +3,13 @@
 Only the package is loaded from there. The libraries that it imports come from the job's own environment.
 """
 
+import gc
 import os
 import sys
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+
+gc.disable()  # the imports make no garbage, and looking for some slows them; `job` turns it on again
 
 # A container may be started without the planner's variables.
 package = Path(os.environ.get("CHARSHRINK_PACKAGE") or Path(__file__).parents[2] / "src/charshrink")

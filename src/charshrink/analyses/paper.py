@@ -88,9 +88,7 @@ def _claims() -> Iterator[Claim]:
     yield Claim("Best k", f"The estimator does best at k = {best}", [ESTIMATOR], KS, _best_k)
     said = "The estimator is significantly better than each competitor"
     yield Claim(f"Significance at k = {best}", said, ALL_METHODS, [best], _significance)
-    said = (
-        f"Mai's models are smaller, but only slightly (read here as by a factor of up to {published.SLIGHTLY_LARGER})"
-    )
+    said = f"Mai's models are smaller, but only slightly (read here as by up to {published.SLIGHTLY_LARGER} times)"
     yield Claim("Model sizes", said, WITH_MAI, KS, _model_sizes)
     for name, key, methods in (
         ("Genes that the estimator selects", "estimator", [ESTIMATOR]),

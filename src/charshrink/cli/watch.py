@@ -27,10 +27,8 @@ def run_watched(command: str, arguments: list[str], folder: Path, lock: TextIO) 
 
     `lock` is from `held_alone`, so a lock of Snakemake's in the folder can only be that of a run that is gone.
     """
-    log, arguments = (
-        folder / LOG,
-        ["--rerun-incomplete", "--scheduler=greedy", *arguments],
-    )  # the default starts a solver each time
+    log = folder / LOG
+    arguments = ["--rerun-incomplete", "--scheduler=greedy", *arguments]  # the default starts a solver for each job
     status = _run(command, arguments, folder, lock)
     if status and "LockException" in log.read_text("utf-8"):
         print("The last run here was cut off, so this one takes over from it.")

@@ -18,6 +18,8 @@ def draw_study(results: Results, paths: Mapping[str, PathLike], processes: int =
         for name, path in paths.items():
             _draw(results, name, path)
         return
+    for name in paths:
+        OUTPUTS[name].drawing()  # imported once, and not by each process
     with ProcessPoolExecutor(processes, get_context("fork")) as pool:
         list(pool.map(_draw, repeat(results), paths, map(str, paths.values())))
 

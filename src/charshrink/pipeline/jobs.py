@@ -35,6 +35,7 @@ def job(log_path: PathLike) -> Iterator[None]:
     logging.captureWarnings(True)
     log.setLevel(logging.INFO)
     gc.freeze()  # the imported libraries need not be searched for garbage, now or at exit
+    gc.enable()
     start = time.monotonic()
     try:
         _check_code()

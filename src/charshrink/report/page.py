@@ -18,7 +18,7 @@ import charshrink
 from charshrink.files import PathLike, write_text
 from charshrink.pipeline.command import COMMAND
 
-LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib", "seaborn")
+LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib")
 
 
 def versions() -> dict[str, str]:

@@ -87,8 +87,9 @@ def write_workbook(path: PathLike, tables: Mapping[str, pd.DataFrame]) -> None:
     with Workbook(content, {"in_memory": True}) as book:
         for name, table in tables.items():
             sheet = book.add_worksheet(name)
-            for i, row in enumerate((table.columns, *table[:SHEET_ROWS].itertuples(index=False))):
-                for j, value in enumerate(row):
+            for j, (heading, column) in enumerate(table[:SHEET_ROWS].items()):
+                _write_text(sheet, 0, j, str(heading))
+                for i, value in enumerate(column.tolist(), 1):
                     _write_cell(sheet, i, j, value)
             if len(table) > SHEET_ROWS:
                 sheet.write_string(SHEET_ROWS + 1, 0, f"{len(table) - SHEET_ROWS:,} more rows are in {name}.tsv")

@@ -71,7 +71,9 @@ def say_where_reports_are():
 
 def say_if_report_is_old():
     if not is_touching() and is_outdated("results", SETTINGS):
-        logger.warning("results/report.html is from an earlier run. Run the whole workflow to bring it up to date.")
+        logger.warning(
+            "results/report.html is from an earlier run. Run the whole workflow to bring it up to date."
+        )
 
 
 def repeat_errors(main_log):

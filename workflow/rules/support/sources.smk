@@ -85,10 +85,14 @@ def local_identities(wildcards):
 
 def say_what_is_not_downloaded():
     for name in SUPPLIED if "download" in FORCED else ():
-        logger.warning(f"resources/{name} was not downloaded by this workflow, so it is kept. Delete it to download it.")
+        logger.warning(
+            f"resources/{name} was not downloaded by this workflow, so it is kept. Delete it to download it."
+        )
     for path in filter(None, map(platform_file, configuration.entries(SETTINGS))):
         if is_stand_in(prefixed(path)) and "download_platform" not in FORCED:
-            logger.warning(f"{path} has no gene symbols. To ask GEO again, add `--forcerun download_platform`.")
+            logger.warning(
+                f"{path} has no gene symbols. To ask GEO again, add `--forcerun download_platform`."
+            )
 
 
 def any_of(names):
