@@ -62,7 +62,7 @@ def test_a_download_can_be_forced_and_deleted_but_a_users_file_cannot(tmp_path):
         run(tmp_path, "--delete-all-output")
         assert not (tmp_path / CACHED).exists()
 
-        (tmp_path / CACHED).write_bytes(gzip.compress(gds().encode(), 1))
+        (tmp_path / CACHED).write_bytes(content)
         server.requests.clear()
         run(tmp_path, "--delete-all-output")
         output = run(tmp_path, "results/a/work/dataset.npz", "--forcerun", "download")

@@ -2,6 +2,7 @@ rule download:
     """Fetch a file into the cache. Compute nodes are often offline, so this runs where Snakemake does."""
     output:
         update("resources/{file}"),
+        update("resources/.downloaded/{file}"),  # its receipt, without which it counts as the user's
     log:
         "results/logs/download/{file}.log",
     benchmark:

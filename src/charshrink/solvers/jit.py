@@ -19,6 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that loops vectorise. NaN and infinity keep their meaning.
 _FASTMATH = {"reassoc", "contract", "nsz", "arcp"}
+# Nothing is called from C, and that way in would cost as much to compile as a small function.
+_OPTIONS: dict[str, Any] = {"fastmath": _FASTMATH, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 @cache
@@ -47,8 +49,7 @@ def _cache_folder(module: str) -> str:
 
 def kernel(function: Function) -> Function:
     """Compile `function` with Numba on its first call."""
-    # Nothing is called from C, and that way in would cost as much to compile as a small function.
-    compiled: Any = numba.njit(fastmath=_FASTMATH, error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     if folder := _cache_folder(function.__module__.removeprefix("charshrink.")):
         with suppress(Exception):  # the disk has filled up meanwhile, or this Numba keeps its cache in another way
             _attach_cache(compiled, function, folder)

@@ -17,7 +17,6 @@ IS_HOSTED = internal("modifier.parent_modifier", None) is not None  # as a modul
 CONFIG_FILES = [str(path) for path in internal("overwrite_configfiles", None) or ()]
 CONFIG_WORDS = list(internal("config_settings.config_args", None) or ())
 CONFIG_NAME = CONFIG_FILES[-1] if CONFIG_FILES else "config.yaml"
-FORCED = set(map(str, internal("dag_settings.forcerun", ())))
 # Where a path lies under the `prefix:` of a host workflow's module statement.
 prefixed = internal("modifier.path_modifier.replace_prefix", str)
 
@@ -35,3 +34,8 @@ def finished_jobs():
 
 def is_touching():
     return internal("touch", False)
+
+
+def is_forced(name):
+    """Whether --forcerun names this rule. That is known only once the workflow has been parsed."""
+    return name in map(str, internal("dag_settings.forcerun", ()))

@@ -84,15 +84,13 @@ def local_identities(wildcards):
 
 
 def say_what_is_not_downloaded():
-    for name in SUPPLIED if "download" in FORCED else ():
-        logger.warning(
-            f"resources/{name} was not downloaded by this workflow, so it is kept. Delete it to download it."
-        )
+    for name in SUPPLIED if is_forced("download") else ():
+        kept = f"resources/{name} was not downloaded by this workflow, so it is kept."
+        print(kept, "Delete it to download it.", file=sys.stderr)
     for path in filter(None, map(platform_file, configuration.entries(SETTINGS))):
-        if is_stand_in(prefixed(path)) and "download_platform" not in FORCED:
-            logger.warning(
-                f"{path} has no gene symbols. To ask GEO again, add `--forcerun download_platform`."
-            )
+        if is_stand_in(prefixed(path)):
+            hint = "To ask GEO again, add `--forcerun download_platform`."
+            print(f"{path} has no gene symbols.", hint, file=sys.stderr)
 
 
 def any_of(names):
@@ -107,4 +105,4 @@ DOWNLOADS = {name: request for name, request in REMOTE.items() if name not in SU
 PLATFORMS = [name for name in REMOTE if not is_supplied(prefixed(f"resources/{name}.platform"))]
 
 if IS_MAIN:
-    say_what_is_not_downloaded()
+    atexit.register(say_what_is_not_downloaded)  # also when there is nothing to be done, and no handler runs
