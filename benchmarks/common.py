@@ -15,8 +15,8 @@ import numpy as np
 from charshrink.analyses.study import Questions, Study
 from charshrink.arrays import Floats, Ints
 from charshrink.cli import pipeline_folder
+from charshrink.data.cohort.steps import prepare
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.steps import prepare
 from charshrink.study.evaluate import evaluate_split
 from charshrink.study.final import fit_all_samples
 from charshrink.study.protocol import ALL, Protocol

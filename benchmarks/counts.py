@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.common import real_path
 from charshrink.arrays import Floats
+from charshrink.data.cohort.counts import learn_scale, library_sizes
+from charshrink.data.cohort.transform import transform
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.counts import learn_scale, library_sizes
-from charshrink.data.prepare.transform import transform
 from charshrink.data.read import read_dataset
 from charshrink.study.evaluate import evaluate_split
 from charshrink.study.protocol import ALL, Protocol

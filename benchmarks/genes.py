@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import real, real_path
-from charshrink.analyses.evidence import evidence_table
+from charshrink.analyses.genes.evidence import evidence_table
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.transform import transform
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.transform import transform
 from charshrink.data.read import read_dataset
 from charshrink.study.final import fit_all_samples
 from charshrink.study.protocol import ALL, Protocol

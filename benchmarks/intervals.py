@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from charshrink.analyses.accuracy import summary
-from charshrink.analyses.diagnostic import diagnostic
+from charshrink.analyses.accuracy.diagnostic import diagnostic
+from charshrink.analyses.accuracy.summary import summary
 from charshrink.analyses.study import Study
 from charshrink.data.dataset import Dataset
 from charshrink.study.evaluate import evaluate_split

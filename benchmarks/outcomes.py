@@ -20,9 +20,9 @@ from benchmarks.common import (
 )
 from benchmarks.glmnet import glmnet_predictions
 from charshrink import SignatureRegression, SignatureSurvival
-from charshrink.analyses.accuracy import summary
-from charshrink.analyses.added import Added, added_value
-from charshrink.analyses.testing import pair_tests, stands_out
+from charshrink.analyses.accuracy.added_value import Added, added_value
+from charshrink.analyses.accuracy.summary import summary
+from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
 from charshrink.arrays import Floats
 from charshrink.data.dataset import Dataset
 from charshrink.study.added import compare_on_split
@@ -48,7 +48,7 @@ def one_cohort(name: str) -> dict[str, object]:
     outcome, score = dataset.outcome, dataset.outcome.score_name
     theirs = glmnet_predictions(dataset.values, dataset.response, [split.test for split in splits])
     theirs[score] = [
-        outcome.take(splits[r.split - 1].test).judge(r.scores[:, None])[score] for r in theirs.itertuples()
+        outcome.take(splits[r.split - 1].test).score(r.scores[:, None])[score] for r in theirs.itertuples()
     ]
     rows = []
     for number in range(1, SPLITS + 1):

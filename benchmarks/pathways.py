@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.common import race, real, real_path, shuffled
-from charshrink.analyses.enrichment import enrichment_table
+from charshrink.analyses.pathways import enrichment_table
 from charshrink.data.genes.sets import read_gene_sets
 
 NAMES = (

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.common import COHORTS, OUTCOMES, real, real_path, studied
-from charshrink.analyses.accuracy import summary
-from charshrink.analyses.confounding import audit
-from charshrink.analyses.evidence import gene_evidence
+from charshrink.analyses.accuracy.summary import summary
+from charshrink.analyses.confounding.audit import audit
+from charshrink.analyses.genes.evidence import gene_evidence
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.quality import faults
+from charshrink.data.cohort.repeats import group_repeats, suspect_repeats
 from charshrink.data.columns import imputed
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.repeats import suspect_repeats, tie_repeats
-from charshrink.data.quality import faults
 from charshrink.data.read import read_dataset
 
 SOURCES = ("asthma", "autism_batch", "bhattacharjee", "gravier", "breast_er_expo")  # each has a large class
@@ -42,7 +42,7 @@ def repeats(rng: np.random.Generator) -> Iterator[tuple[str, bool]]:
         R = residuals(rng, 120)
         X = np.sqrt(within) * R[90:][subject] + np.sqrt(1 - within) * R[:90]
         named, unnamed = cohort(X, subject % 2, names), cohort(X, subject % 2)
-        tie_repeats(named)
+        group_repeats(named)
         suspect_repeats(unnamed)
         yield f"repeats that correlate by {within}: grouped by their names", named.groups.max() == 29
         yield f"repeats that correlate by {within}: flagged by their values", bool(unnamed.suspected)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks.common import Work, peak_memory, race, show
 from benchmarks.solvers import characteristic_path
+from charshrink.data.cohort.steps import prepare
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.steps import prepare
 from charshrink.data.synthetic.demo import write_demo
 from charshrink.study.evaluate import evaluate_split
 from charshrink.study.methods import METHODS

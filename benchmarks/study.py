@@ -13,7 +13,7 @@ import yaml
 from benchmarks.common import RELEASE, real_path, released, show
 from benchmarks.glmnet import glmnet_seconds
 from charshrink.cli import pipeline_folder
-from charshrink.data.prepare.steps import prepare
+from charshrink.data.cohort.steps import prepare
 from charshrink.data.synthetic.demo import write_demo
 from charshrink.study.protocol import Protocol
 from charshrink.study.splits import draw_split

@@ -6,11 +6,11 @@ import pytest
 from samples import as_dataset, counts, planted
 from scipy import stats
 
-from charshrink.analyses.confounding import association, audit
-from charshrink.analyses.duplicates import untied
+from charshrink.analyses.confounding.audit import association, audit
+from charshrink.analyses.confounding.duplicates import untied
 from charshrink.analyses.study import Questions, Study
-from charshrink.data.prepare.steps import prepare
-from charshrink.data.prepare.transform import transform
+from charshrink.data.cohort.steps import prepare
+from charshrink.data.cohort.transform import transform
 
 Y = np.arange(60) % 2
 

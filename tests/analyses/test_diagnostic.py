@@ -6,7 +6,7 @@ from samples import as_dataset, planted, study_of
 from sklearn.calibration import calibration_curve
 from sklearn.metrics import brier_score_loss, precision_score, recall_score, roc_auc_score
 
-from charshrink.analyses.diagnostic import calibration, diagnostic
+from charshrink.analyses.accuracy.diagnostic import calibration, diagnostic
 from charshrink.study.protocol import Protocol
 
 Y = (np.arange(60) % 3 == 0).astype(int)

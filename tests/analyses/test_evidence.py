@@ -7,10 +7,10 @@ import pytest
 from samples import as_dataset, counts, planted, study_of
 from scipy import stats
 
-from charshrink.analyses.evidence import gene_evidence, gene_values, pair_tests
-from charshrink.analyses.moderated import benjamini_hochberg, fit_genes, variance_prior
-from charshrink.data.prepare.steps import prepare
-from charshrink.data.prepare.transform import transform
+from charshrink.analyses.genes.evidence import gene_evidence, gene_values, pair_tests
+from charshrink.analyses.statistics.moderated import benjamini_hochberg, fit_genes, variance_prior
+from charshrink.data.cohort.steps import prepare
+from charshrink.data.cohort.transform import transform
 
 
 def test_limma(shared):

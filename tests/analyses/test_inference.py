@@ -6,8 +6,8 @@ import pytest
 from samples import as_dataset, gaussian
 from scipy import stats
 
-from charshrink.analyses.accuracy import summary_table
-from charshrink.analyses.inference import compare_methods, holm, permutation_test
+from charshrink.analyses.accuracy.summary import summary_table
+from charshrink.analyses.statistics.inference import compare_methods, holm, permutation_test
 from charshrink.study.evaluate import evaluate_permutation, evaluate_split
 from charshrink.study.protocol import Protocol
 

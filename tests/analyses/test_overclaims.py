@@ -7,14 +7,14 @@ import pytest
 from conftest import ROOT
 from samples import as_dataset, counts, planted, prognostic, study_of, tissue, with_response, write_frame, write_table
 
-from charshrink.analyses.accuracy import summary
-from charshrink.analyses.added import Added, added_value
-from charshrink.analyses.confounding import audit
-from charshrink.analyses.diagnostic import decision, diagnostic
-from charshrink.analyses.evidence import gene_evidence
-from charshrink.analyses.moderated import fit_genes, moderated_t
-from charshrink.analyses.overview import overview_table
-from charshrink.data.prepare.steps import prepare
+from charshrink.analyses.accuracy.added_value import Added, added_value
+from charshrink.analyses.accuracy.diagnostic import decision, diagnostic
+from charshrink.analyses.accuracy.summary import summary
+from charshrink.analyses.confounding.audit import audit
+from charshrink.analyses.data.overview import overview_table
+from charshrink.analyses.genes.evidence import gene_evidence
+from charshrink.analyses.statistics.moderated import fit_genes, moderated_t
+from charshrink.data.cohort.steps import prepare
 from charshrink.outcomes.numeric import Numeric
 from charshrink.study.added import compare_on_split
 from charshrink.study.evaluate import evaluate_together

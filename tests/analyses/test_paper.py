@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from charshrink.analyses.paper import Run, paper
+from charshrink.analyses.paper.comparison import Run, paper
 from charshrink.data.dataset import Dataset
 from charshrink.results.outputs import stages_of
 from charshrink.study.protocol import Protocol

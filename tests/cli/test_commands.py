@@ -16,7 +16,7 @@ from samples import gaussian, write_table
 
 from charshrink.cli import main
 from charshrink.cli.parser import build_parser, in_full
-from charshrink.data.prepare.steps import prepare
+from charshrink.data.cohort.steps import prepare
 from charshrink.estimators.rule import log_posterior
 from charshrink.files import atomic
 from charshrink.model import Model

@@ -11,7 +11,7 @@ from conftest import ROOT
 from samples import counts, planted, write_table
 
 from charshrink.cli import main
-from charshrink.data.prepare.steps import prepare
+from charshrink.data.cohort.steps import prepare
 from charshrink.model import Model
 from charshrink.study.final import fit_all_samples
 from charshrink.study.protocol import Protocol

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from charshrink.cli import main
+from charshrink.data.cohort.steps import prepare
 from charshrink.data.options import ReadOptions
-from charshrink.data.prepare.steps import prepare
 from charshrink.data.read import read_dataset
 from charshrink.errors import InputError
 from charshrink.pipeline.inspection import inspect_file

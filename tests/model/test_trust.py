@@ -11,7 +11,7 @@ from samples import as_dataset, counts, prognostic, tissue, with_response, write
 from charshrink.cli import main
 from charshrink.cli.analysis import plan_analysis
 from charshrink.cli.parser import build_parser
-from charshrink.data.prepare.steps import prepare
+from charshrink.data.cohort.steps import prepare
 from charshrink.model import Model
 from charshrink.model.alignment import align
 from charshrink.study.final import fit_all_samples

@@ -26,7 +26,7 @@ def test_cox_fits_agree_with_r_under_ties_and_heavy_censoring():
     fit = fit_cox(X, OUTCOME.risk_sets)
     np.testing.assert_allclose([fit.coef, fit.se], [R["coef"], R["se"]], rtol=1e-5)
     assert [-OUTCOME.log_loss((X @ fit.coef)[:, None])[0]] == pytest.approx(R["log_likelihood"])
-    np.testing.assert_allclose(OUTCOME.working()[:, 0], R["martingale"], atol=1e-8)
+    np.testing.assert_allclose(OUTCOME.working_response()[:, 0], R["martingale"], atol=1e-8)
     np.testing.assert_allclose(OUTCOME.risk_sets.hazard(R["breslow_coef"] * X[:, 0]), R["hazard"], rtol=1e-7)
 
 
@@ -56,11 +56,11 @@ def test_a_number_is_scored_tested_and_regressed_as_usual():
     assert statistics[0] == pytest.approx((line.slope / line.stderr) ** 2) and np.isnan(statistics[1])
     assert missing.tolist() == [5 / 80, 0]
     assert outcome.take(np.arange(5, 80)).effect(genes[5:, 0], X[5:, :0]) == pytest.approx((line.slope, line.stderr))
-    assert outcome.judge(X[:, 1:])["r2"] == pytest.approx(r2_score(X[:, 0], X[:, 1]))
+    assert outcome.score(X[:, 1:])["r2"] == pytest.approx(r2_score(X[:, 0], X[:, 1]))
 
 
 @pytest.mark.parametrize("outcome", [OUTCOME, Numeric(X[:, :1]), Classes(np.arange(80) % 3)], ids=lambda o: o.kind)
 def test_each_log_loss_has_its_gradient(outcome):
-    scores = np.random.default_rng(0).normal(size=outcome.working().shape)
+    scores = np.random.default_rng(0).normal(size=outcome.working_response().shape)
     numeric = approx_fprime(scores.ravel(), lambda flat: outcome.log_loss(flat.reshape(scores.shape))[0], 1e-7)
     np.testing.assert_allclose(outcome.log_loss(scores)[1].ravel(), numeric, atol=1e-4)

@@ -7,8 +7,8 @@ from samples import as_dataset, gaussian
 from scipy import stats
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
-from charshrink.analyses.genes import stability_table
-from charshrink.data.prepare.steps import prepare
+from charshrink.analyses.genes.selection import stability_table
+from charshrink.data.cohort.steps import prepare
 from charshrink.data.synthetic.demo import write_demo
 from charshrink.data.synthetic.populations import population
 from charshrink.estimators.rule import log_posterior

@@ -9,9 +9,9 @@ from samples import as_dataset, planted, write_table
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
-from charshrink.analyses.external import External, batches, validation
+from charshrink.analyses.validation.cohorts import External, batches, validation
+from charshrink.data.cohort.steps import prepare
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.steps import prepare
 from charshrink.errors import InputError
 from charshrink.model.matching import match_features, shared_features
 from charshrink.study.cohort import prepare_cohort

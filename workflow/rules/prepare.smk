@@ -20,6 +20,6 @@ rule prepare:
         folds=SETTINGS["folds"],
         content=local_identities,
         gene_table=SETTINGS.get("gene_table"),
-        code=fingerprint("data.prepare.steps", "study.preflight", "study.cohort"),
+        code=fingerprint("data.cohort.steps", "study.preflight", "study.cohort"),
     script:
         "../scripts/prepare.py"

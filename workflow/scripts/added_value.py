@@ -1,6 +1,6 @@
 import bootstrap
 
-from charshrink.analyses.added import Added
+from charshrink.analyses.accuracy.added_value import Added
 from charshrink.analyses.tables import write_tables
 from charshrink.data.dataset import Dataset
 from charshrink.pipeline.batches import read_batches

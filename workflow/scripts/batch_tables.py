@@ -1,7 +1,7 @@
 import bootstrap
 
-from charshrink.analyses.external import External
 from charshrink.analyses.tables import write_tables
+from charshrink.analyses.validation.cohorts import External
 from charshrink.data.dataset import Dataset
 from charshrink.files import read_json
 from charshrink.pipeline.provenance import recorded_job

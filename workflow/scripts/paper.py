@@ -1,6 +1,6 @@
 import bootstrap
 
-from charshrink.analyses.paper import Run
+from charshrink.analyses.paper.comparison import Run
 from charshrink.analyses.tables import write_tables
 from charshrink.data.dataset import Dataset
 from charshrink.pipeline.provenance import recorded_job

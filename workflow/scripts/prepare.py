@@ -2,7 +2,7 @@ from pathlib import Path
 
 import bootstrap
 
-from charshrink.data.prepare.steps import prepare
+from charshrink.data.cohort.steps import prepare
 from charshrink.pipeline.config import FILE_KEYS
 from charshrink.pipeline.provenance import recorded_job
 from charshrink.pipeline.sweep import adopt_unrecorded

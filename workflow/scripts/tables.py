@@ -1,6 +1,6 @@
 import bootstrap
 
-from charshrink.analyses.overview import describe, provenance_of
+from charshrink.analyses.data.overview import describe, provenance_of
 from charshrink.analyses.study import Questions, Study
 from charshrink.analyses.tables import write_tables
 from charshrink.data.dataset import Dataset

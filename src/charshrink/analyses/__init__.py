@@ -1,1 +1,1 @@
-"""Typed records in, tables out, with a file for each question."""
+"""Typed records in, tables out, grouped as the sections of the report are."""

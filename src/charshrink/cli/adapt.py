@@ -22,10 +22,10 @@ def command(given: argparse.Namespace) -> None:
     found.model.save(given.output)
     tell(dataset.notes, found.warnings, [])
     if labelled:
-        called = decide(found.held_out, None if model.joint else model.learnt) if model.classes else None
+        called = decide(found.held_out, None if model.joint else model.calibration) if model.classes else None
         lines = score_lines(dataset.subset(found.rows), found.held_out, called, "Error at this site")
         lines.append(
-            f"Each sample was scored{' by its genes' if model.joint else ''} with an alignment that was learnt "
+            f"Each sample was scored{' by its genes' if model.joint else ''} with an alignment that was calibration "
             "without its subject."
         )
     else:

@@ -10,14 +10,14 @@ import yaml
 
 from charshrink.cli.inspect import reading_keys
 from charshrink.cli.run import pipeline_folder
+from charshrink.data.cohort.labels import names_a_label
+from charshrink.data.cohort.sample_ids import id_column
+from charshrink.data.cohort.sample_sheet import read_sample_sheet
 from charshrink.data.fetch.download import download, refresh_annotation
 from charshrink.data.fetch.sources import accession, cached_name, is_remote
-from charshrink.data.formats import detect_format
+from charshrink.data.formats.detect import detect_format
 from charshrink.data.options import ReadOptions, find
-from charshrink.data.prepare.labels import names_a_label
-from charshrink.data.prepare.sample_sheet import read_sample_sheet
 from charshrink.data.read import read_dataset
-from charshrink.data.sample_ids import id_column
 from charshrink.errors import InputError, listed
 from charshrink.outcomes.kinds import CLASSES, NUMERIC, SURVIVAL, kind_of
 from charshrink.pipeline import config

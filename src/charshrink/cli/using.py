@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.inference import binomial_interval
-from charshrink.analyses.locked import ENDS, response_scores
+from charshrink.analyses.statistics.inference import binomial_interval
+from charshrink.analyses.validation.scores import ENDS, response_scores
 from charshrink.arrays import Floats, Ints
 from charshrink.cli.inspect import reading_keys
+from charshrink.data.cohort.labels import assign_groups
+from charshrink.data.cohort.non_genes import set_clinical_aside
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import ReadOptions
-from charshrink.data.prepare.impostors import set_clinical_aside
-from charshrink.data.prepare.labels import assign_groups
 from charshrink.data.read import read_dataset
 from charshrink.errors import InputError, printable
 from charshrink.model import Model

@@ -5,7 +5,7 @@ import numpy as np
 from charshrink.arrays import Floats
 
 
-def levels(values: Floats) -> Floats:
+def column_means(values: Floats) -> Floats:
     """Each column's mean over the observed values; −∞ if there are none."""
     sums, seen = values.sum(axis=0), np.full(values.shape[1], len(values))
     gaps = np.flatnonzero(np.isnan(sums))
@@ -18,7 +18,7 @@ def levels(values: Floats) -> Floats:
 
 def imputed(values: Floats) -> Floats:
     """With each column's mean in its gaps, and zero in a column that has no value."""
-    return np.where(np.isnan(values), np.nan_to_num(levels(values), neginf=0.0), values)
+    return np.where(np.isnan(values), np.nan_to_num(column_means(values), neginf=0.0), values)
 
 
 def medians(values: Floats) -> Floats:

@@ -6,21 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
+from charshrink.data.cohort.sample_sheet import join_cls, join_sample_sheet, read_sample_sheet
+from charshrink.data.cohort.symbols import add_symbols
 from charshrink.data.dataset import Dataset
-from charshrink.data.formats import GEO_FORMATS, detect_format
-from charshrink.data.geo.gds import read_gds
-from charshrink.data.geo.series import read_family, read_matrix
+from charshrink.data.formats.detect import GEO_FORMATS, detect_format
+from charshrink.data.formats.folder import read_folder
+from charshrink.data.formats.genepattern import read_gct, read_res
+from charshrink.data.formats.geo.gds import read_gds
+from charshrink.data.formats.geo.series import read_family, read_matrix
+from charshrink.data.formats.h5ad import read_h5ad
+from charshrink.data.formats.missing import blank_codes, blank_declared
+from charshrink.data.formats.r.objects import read_r
+from charshrink.data.formats.tables.bookkeeping import is_decoy, is_summary
+from charshrink.data.formats.tables.table import read_table
 from charshrink.data.limits import check_shape
-from charshrink.data.missing import blank_codes, blank_declared
 from charshrink.data.options import ReadOptions
-from charshrink.data.prepare.sample_sheet import join_cls, join_sample_sheet, read_sample_sheet
-from charshrink.data.prepare.symbols import add_symbols
-from charshrink.data.tables.bookkeeping import is_decoy, is_summary
-from charshrink.data.tables.folder import read_folder
-from charshrink.data.tables.genepattern import read_gct, read_res
-from charshrink.data.tables.h5ad import read_h5ad
-from charshrink.data.tables.rdata import read_r
-from charshrink.data.tables.table import read_table
 from charshrink.errors import InputError, listed, quoted
 from charshrink.files import PathLike
 

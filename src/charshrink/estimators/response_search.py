@@ -64,7 +64,7 @@ class ResponseSearch:
         row_sets = [*(train for train, _ in folds), np.arange(len(y))]
         weights = np.zeros((len(row_sets), len(y)))
         for row, rows in zip(weights, row_sets):
-            row[rows] = y.take(rows).working()[:, 0] / len(rows)
+            row[rows] = y.take(rows).working_response()[:, 0] / len(rows)
         covariances = weights @ Xt.T
         subsets = subsets_of(Xt, np.zeros(len(y), int), row_sets)
         self._subsets = [_screened(subset, c, screen) for subset, c in zip(subsets, covariances)]

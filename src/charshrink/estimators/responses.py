@@ -127,7 +127,7 @@ class SignatureSurvival(ResponseSignature):
             raise ValueError(f"y has {outcome.event.sum()} event(s), which is too few to learn from.")
         held_out = self._fit(values, outcome, groups).held_out
         assert held_out is not None
-        self.baseline_ = outcome.learn(held_out, outcome)
+        self.baseline_ = outcome.fit_calibration(held_out, outcome)
         return self
 
     def predict_survival(self, X: ArrayLike, times: ArrayLike) -> Floats:
@@ -138,7 +138,7 @@ class SignatureSurvival(ResponseSignature):
         """Harrell's C."""
         risk, outcome = self.predict(X), survival_outcome(y)
         check_consistent_length(risk, outcome.values)
-        return outcome.judge(risk[:, None])["c_index"]
+        return outcome.score(risk[:, None])["c_index"]
 
 
 def survival_outcome(y: ArrayLike) -> Survival:

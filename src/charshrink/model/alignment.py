@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 from scipy.special import ndtri, softmax
 
 from charshrink.arrays import Floats
-from charshrink.data.columns import levels
+from charshrink.data.columns import column_means
 from charshrink.model.saved import Model, Reference
 
 SHIFT = 0.3  # in standard deviations of the training data: below this, aligning does more harm than good
@@ -47,9 +47,9 @@ def align(model: Model, V: Floats, asked: str = "auto") -> Aligned:
     if how == "sample" and genes < FEWEST_GENES:
         cautions.append(f"Aligning each sample by only {genes} genes removes signal along with any shift.")
     if how != "cohort":
-        values = by_sample(reference, V) if how == "sample" else V
+        values = quantile_normalise(reference, V) if how == "sample" else V
         return Aligned(values, model.scores(values[:, : len(model.genes)]), how, reason, cautions)
-    values, scores, mix, stretch = as_cohort(model, by_sample(reference, V) if genes >= FEWEST_GENES else V)
+    values, scores, mix, stretch = as_cohort(model, quantile_normalise(reference, V) if genes >= FEWEST_GENES else V)
     if 0 < len(model.classes) <= NAMED_CLASSES:
         reason += "; its mix of classes seems to be " + ", ".join(
             f"{s:.0%} {name}" for name, s in zip(model.classes, mix)
@@ -75,14 +75,14 @@ def _choose(reference: Reference, V: Floats, genes: int) -> tuple[str, str]:
     found = f"the typical gene is {before:.2f} standard deviations from the training data"
     if before < SHIFT:
         return "none", f"{found}, which is no shift to speak of"
-    if genes >= FEWEST_GENES and (after := shift(reference, by_sample(reference, V))) < SHIFT:
+    if genes >= FEWEST_GENES and (after := shift(reference, quantile_normalise(reference, V))) < SHIFT:
         return "sample", f"{found}, and {after:.2f} once each sample's quantiles are matched"
     return "cohort", f"{found}, and each gene has a shift of its own"
 
 
 def shift(reference: Reference, V: Floats) -> float:
     """How far the typical gene's mean or spread is from the training data's, beyond chance and the mix of classes."""
-    means, (centre, spread) = levels(V), reference.mixture(reference.shares)
+    means, (centre, spread) = column_means(V), reference.mixture(reference.shares)
     known = np.isfinite(means)
     gap, classes = ((means - centre) / spread)[known], ((reference.means - centre) / spread)[:, known]
     mix = nearest_mix(reference, V)
@@ -96,7 +96,7 @@ def shift(reference: Reference, V: Floats) -> float:
 
 def nearest_mix(reference: Reference, V: Floats) -> Floats:
     """The shares of the classes whose mean is nearest to that of these samples."""
-    means, (centre, spread) = levels(V), reference.mixture(reference.shares)
+    means, (centre, spread) = column_means(V), reference.mixture(reference.shares)
     known = np.isfinite(means)
     gap, classes = ((means - centre) / spread)[known], ((reference.means - centre) / spread)[:, known]
     weight = 10 * np.sqrt(len(gap))  # of the row that makes the shares sum to 1
@@ -104,7 +104,7 @@ def nearest_mix(reference: Reference, V: Floats) -> Floats:
     return mix / mix.sum() if mix.sum() > 0.5 else reference.shares
 
 
-def by_sample(reference: Reference, V: Floats) -> Floats:
+def quantile_normalise(reference: Reference, V: Floats) -> Floats:
     """Give each sample the distribution of values that a training sample has over the same genes."""
     centre, spread = reference.mixture(reference.shares)
     typical = centre[:, None] + spread[:, None] * ndtri((np.arange(15) + 0.5) / 15)
@@ -125,8 +125,8 @@ def as_cohort(model: Model, V: Floats) -> tuple[Floats, Floats, Floats, float]:
     that the mix implies. Returns the values, the scores, the mix and that stretch.
     """
     reference, used, J = model.profile(), len(model.genes), len(model.classes)
-    Z = V - np.nan_to_num(levels(V), neginf=0.0)
-    deviations = np.sqrt(np.maximum(levels(Z**2), 0))
+    Z = V - np.nan_to_num(column_means(V), neginf=0.0)
+    deviations = np.sqrt(np.maximum(column_means(Z**2), 0))
     Z /= np.where(deviations > 1e-9, deviations, np.inf)
     if not model.classes:  # the outcome is taken to be spread as in training
         centre, spread = reference.mixture(reference.shares)

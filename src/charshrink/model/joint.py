@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from charshrink.arrays import Floats, Ints
-from charshrink.data.prepare.labels import folded, is_unknown
-from charshrink.data.variables import amount_of, amounts
+from charshrink.data.cohort.labels import folded, is_unknown
+from charshrink.data.cohort.variables import amount_of, amounts
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.kinds import NUMERIC
 from charshrink.outcomes.response import Response
@@ -60,7 +60,7 @@ def fit_joint(outcome: Outcome, annotations: Annotations, rows: Ints, held_out: 
     In-sample scores would always seem to add something. The genes' slope cannot be negative.
     """
     covariates = learn_coding(annotations, rows)
-    Z, working = coded(covariates, annotations, rows), outcome.working()
+    Z, working = coded(covariates, annotations, rows), outcome.working_response()
     m = working.shape[1]
     unit = float(working.std()) if outcome.kind == NUMERIC else 1.0  # of the scores
     level = outcome.level() if isinstance(outcome, Response) else 0.0

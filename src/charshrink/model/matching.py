@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
-from charshrink.data.columns import levels
+from charshrink.data.columns import column_means
 from charshrink.data.dataset import Dataset
 from charshrink.data.ids import parts_of, same_ids, unversioned
 
@@ -42,7 +42,7 @@ def match_features(
     across platforms, so they do not match where the symbols disagree. A feature that is still not found is looked for
     under its `aliases`, in their order.
     """
-    rising = np.argsort(levels(other.values), kind="stable").tolist()  # of two with one name, the later is kept
+    rising = np.argsort(column_means(other.values), kind="stable").tolist()  # of two with one name, the later is kept
     by_id = same_ids(features, [other.features[i] for i in rising])
     their_genes = _genes(other.features, other.symbols)
     by_gene = {their_genes[i]: i for i in rising} | {"": -1}
@@ -67,7 +67,9 @@ def shared_features(training: Dataset, other: Dataset) -> tuple[Ints, Matches]:
     """The training columns that the other cohort measures, one for each of its own, and their matches."""
     columns, by_symbol = match_features(training.features, training.symbols, other, training.aliases)
     measured = np.isnan(other.values).mean(axis=0) <= 0.5
-    order = np.lexsort((-levels(training.values), by_symbol))  # a match by ID comes first, and then the highest mean
+    order = np.lexsort(
+        (-column_means(training.values), by_symbol)
+    )  # a match by ID comes first, and then the highest mean
     order = order[(columns[order] >= 0) & measured[columns[order]]]
     kept = np.sort(order[np.unique(columns[order], return_index=True)[1]])
     return kept, Matches(columns[kept], by_symbol[kept])

@@ -10,14 +10,14 @@ import numpy as np
 from scipy.special import softmax
 
 from charshrink.arrays import Bools, Floats, Ints
+from charshrink.data.cohort.variables import amount_of
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
-from charshrink.data.variables import amount_of
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.model.alignment import FEWEST_GENES, FEWEST_SAMPLES
-from charshrink.model.intake import Intake, take_in
 from charshrink.model.joint import joint_scores, level_of
+from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.saved import Model
 from charshrink.model.trust import Assessed, assess
 from charshrink.outcomes.classes import decide
@@ -55,24 +55,26 @@ def predict(
 ) -> Prediction:
     """`asked` is the alignment. With `allow_missing`, a gene that the file lacks is held at its training mean."""
     adaptable = asked != "none" and not (model.site and asked == "auto")
-    intake = take_in(model, path, dataset, adaptable, transformed, allow_missing)
-    n, warnings, softening = len(dataset.samples), intake.warnings, 1.0
+    preprocessed = preprocess(model, path, dataset, adaptable, transformed, allow_missing)
+    n, warnings, softening = len(dataset.samples), preprocessed.warnings, 1.0
     # A sample that failed is scored as if nothing were known of it.
     scores = np.tile(np.log(model.profile().priors) if model.classes else model.scores(model.imputation), (n, 1))
     unfamiliar = np.ones(n, bool) if model.reference else None
-    reasons = [intake.failures.get(row, "") for row in range(n)]
-    if len(intake.sound):
-        assessed = assess(model, intake.V, asked)
-        scores[intake.sound], softening = assessed.scores, assessed.softening
+    reasons = [preprocessed.failures.get(row, "") for row in range(n)]
+    if len(preprocessed.sound):
+        assessed = assess(model, preprocessed.V, asked)
+        scores[preprocessed.sound], softening = assessed.scores, assessed.softening
         if unfamiliar is not None:
-            unfamiliar[intake.sound] = assessed.unfamiliar
-        for row, reason in zip(intake.sound, assessed.reasons):
-            reasons[row] = intake.refusal or reason
-        warnings += _on_alignment(model, [dataset.samples[i] for i in intake.sound], intake, assessed, asked)
+            unfamiliar[preprocessed.sound] = assessed.unfamiliar
+        for row, reason in zip(preprocessed.sound, assessed.reasons):
+            reasons[row] = preprocessed.refusal or reason
+        warnings += _on_alignment(
+            model, [dataset.samples[i] for i in preprocessed.sound], preprocessed, assessed, asked
+        )
     if model.joint:
         covariates, notes = _covariates(model.joint, path, dataset)
         scores, warnings, softening = joint_scores(model.joint, covariates, np.arange(n), scores), warnings + notes, 1.0
-    called = decide(scores / softening, model.learnt) if model.classes else None
+    called = decide(scores / softening, model.calibration) if model.classes else None
     return Prediction(scores, unfamiliar, warnings + no_calls(dataset.samples, reasons), reasons, called)
 
 
@@ -88,11 +90,13 @@ def no_calls(samples: Sequence[str], reasons: Sequence[str]) -> list[str]:
     ]
 
 
-def _on_alignment(model: Model, samples: list[str], intake: Intake, assessed: Assessed, asked: str) -> list[str]:
+def _on_alignment(
+    model: Model, samples: list[str], preprocessed: Preprocessed, assessed: Assessed, asked: str
+) -> list[str]:
     aligned = assessed.aligned
     if aligned.how == "none":
-        warnings = model.scale_warnings(samples, intake.V[:, : len(model.genes)], intake.logged)
-        measured = (~np.isnan(intake.V)).any(axis=0).sum()
+        warnings = model.scale_warnings(samples, preprocessed.V[:, : len(model.genes)], preprocessed.logged)
+        measured = (~np.isnan(preprocessed.V)).any(axis=0).sum()
         if len(samples) < FEWEST_SAMPLES and measured < FEWEST_GENES and not model.site:
             warnings.append(
                 f"A shift between laboratories can hide in {len(samples)} sample(s) of {measured} genes. Unless these "
@@ -102,10 +106,10 @@ def _on_alignment(model: Model, samples: list[str], intake: Intake, assessed: As
     assumption = "are of several classes" if model.classes else "span the same outcomes as the training data"
     way = "sample by sample" if aligned.how == "sample" else f"as a cohort, which assumes that they {assumption}"
     seem = "The data are on another scale than the training data, so they" if asked == "auto" else "The data"
-    hint = " They look logged already; if so, pass --transformed." if intake.logged else ""
+    hint = " They look logged already; if so, pass --transformed." if preprocessed.logged else ""
     warnings = [f"{seem} were aligned {way}: {aligned.reason}.{hint} {ADAPT}"]
     if assessed.softening < 1:
-        known = f" (concordance {assessed.concordance.value:.2f})" if assessed.concordance else ""
+        known = f" (concordance {assessed.coexpression.value:.2f})" if assessed.coexpression else ""
         warnings.append(
             f"To allow for the shift{known}, the scores were softened by a factor of {assessed.softening:.2g}."
         )

@@ -9,7 +9,7 @@ import numpy as np
 from charshrink.arrays import Floats, Ints
 from charshrink.data.columns import imputed
 from charshrink.data.dataset import Dataset
-from charshrink.model.concordance import ANCHORS, compare, structure_of
+from charshrink.model.coexpression import ANCHORS, compare, structure_of
 from charshrink.model.familiarity import distances
 from charshrink.model.saved import Reference
 from charshrink.outcomes.association import f_statistics
@@ -62,7 +62,7 @@ def strata_of(dataset: Dataset) -> Ints:
     """The classes or, for any other outcome, its thirds."""
     if dataset.classes:
         return dataset.labels
-    return np.argsort(np.argsort(dataset.outcome.working()[:, 0], kind="stable")) * 3 // len(dataset.samples)
+    return np.argsort(np.argsort(dataset.outcome.working_response()[:, 0], kind="stable")) * 3 // len(dataset.samples)
 
 
 def limit_of(usual: Floats, genes: int) -> float:

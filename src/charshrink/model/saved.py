@@ -100,6 +100,11 @@ class Model:
     site: Site | None = None
     aliases: dict[str, list[str]] = field(default_factory=dict)
 
+    @property
+    def calibration(self) -> dict[str, Any]:
+        """What predictions need beside the scores. The file keeps it under `learnt`."""
+        return self.learnt
+
     def save(self, path: PathLike) -> None:
         """Write the model in the current format."""
         file.write(path, asdict(self))

@@ -3,10 +3,10 @@
 import numpy as np
 
 from charshrink.arrays import Floats
+from charshrink.data.cohort.counts import reference_genes
+from charshrink.data.cohort.scale import judge_scale, restore_counts
+from charshrink.data.cohort.transform import apply_transform
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.counts import reference_genes
-from charshrink.data.prepare.scale import judge_scale, restore_counts
-from charshrink.data.prepare.transform import apply_transform
 from charshrink.errors import listed
 from charshrink.files import PathLike
 from charshrink.results.records import Transform

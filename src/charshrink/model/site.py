@@ -13,13 +13,13 @@ from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError
 from charshrink.files import PathLike
 from charshrink.model.alignment import FEWEST_SAMPLES, SHIFT, align, shift
-from charshrink.model.concordance import concordance
+from charshrink.model.coexpression import coexpression
 from charshrink.model.familiarity import distances
-from charshrink.model.intake import Intake, take_in
 from charshrink.model.prediction import no_calls
+from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.reference import limit_of
 from charshrink.model.saved import Model, Reference
-from charshrink.model.trust import discord, softened, softening_of
+from charshrink.model.trust import coexpression_failure, shrinkage_for, shrunk_scores
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.kinds import NUMERIC
 from charshrink.results.records import Site
@@ -53,21 +53,23 @@ def adapt(
     """If `labelled`, the data set has an outcome of the model's kind, and its subjects."""
     if model.site:
         raise InputError(path, "the model is adapted to a site already", "Adapt the model that the study saved")
-    intake = take_in(model, path, dataset, True, transformed, allow_missing)
-    if len(intake.sound) < FEWEST_SAMPLES:
-        cause = f"it has {len(intake.sound)} sound sample(s), too few to learn a site's alignment from"
+    preprocessed = preprocess(model, path, dataset, True, transformed, allow_missing)
+    if len(preprocessed.sound) < FEWEST_SAMPLES:
+        cause = f"it has {len(preprocessed.sound)} sound sample(s), too few to learn a site's alignment from"
         raise InputError(path, cause, f"Bring {FEWEST_SAMPLES} or more; 20 with their outcomes serve well")
-    reference, cohort = model.profile(), dataset.subset(intake.sound)
-    failed = [intake.failures.get(row, "") for row in range(len(dataset.samples))]
-    warnings = intake.warnings + [text.replace("No call for", "Left out") for text in no_calls(dataset.samples, failed)]
-    X, guess = intake.V[:, : len(model.genes)], align(model, intake.V, "cohort")
+    reference, cohort = model.profile(), dataset.subset(preprocessed.sound)
+    failed = [preprocessed.failures.get(row, "") for row in range(len(dataset.samples))]
+    warnings = preprocessed.warnings + [
+        text.replace("No call for", "Left out") for text in no_calls(dataset.samples, failed)
+    ]
+    X, guess = preprocessed.V[:, : len(model.genes)], align(model, preprocessed.V, "cohort")
     rows = np.flatnonzero(cohort.outcome.known()) if labelled else np.zeros(0, int)
     member = np.tile(reference.shares if guess.mix is None else guess.mix, (len(X), 1))  # each sample's classes
     if model.classes and labelled:
         member[rows] = np.eye(len(model.classes))[cohort.labels[rows]]
     else:
         warnings += guess.cautions
-    shifted = shift(reference, intake.V) >= SHIFT
+    shifted = shift(reference, preprocessed.V) >= SHIFT
 
     def learnt_from(kept: Bools) -> Map:
         if not shifted:
@@ -79,17 +81,19 @@ def adapt(
     for place, row in enumerate(rows):
         offset, factor = learnt_from(cohort.groups != cohort.groups[row])
         held_out[place] = model.scores(offset + factor * X[row])
-    found = concordance(reference, guess.values, member.mean(axis=0)) if model.reference else None
-    distrust = intake.refusal or discord(found, shifted).replace("its cohort", "its site's reference cohort")
+    found = coexpression(reference, guess.values, member.mean(axis=0)) if model.reference else None
+    distrust = preprocessed.refusal or coexpression_failure(found, shifted).replace(
+        "its cohort", "its site's reference cohort"
+    )
     if distrust and len(rows) and _proves_itself(cohort.outcome.take(rows), held_out):
         distrust = ""
     whole = learnt_from(np.ones(len(X), bool))
-    softening = softening_of(model, model.scores(whole.offset + whole.factor * X), found) if shifted else 1.0
+    softening = shrinkage_for(model, model.scores(whole.offset + whole.factor * X), found) if shifted else 1.0
     site: Site = {"samples": len(X), "labelled": len(rows), "sha256": dataset.checksum, "distrust": distrust}
-    built = _built_in(model, intake, dataset, whole._replace(factor=intake.sign * whole.factor), softening)
+    built = _built_in(model, preprocessed, dataset, whole._replace(factor=preprocessed.sign * whole.factor), softening)
     if distrust:
         warnings.append(f"The new model will give no call to any sample, because {distrust}.")
-    return Adapted(replace(built, site=site), intake.sound[rows], held_out, warnings)
+    return Adapted(replace(built, site=site), preprocessed.sound[rows], held_out, warnings)
 
 
 def _map(reference: Reference, X: Floats, mix: Floats) -> Map:
@@ -119,7 +123,7 @@ def _levelled(model: Model, found: Map, X: Floats, cohort: Dataset, kept: Bools)
 
 def _proves_itself(outcome: Outcome, scores: Floats) -> bool:
     """Whether the scores go with the outcome beyond doubt, by a one-sided test at 1%."""
-    working, centred = outcome.working(), scores - scores.mean(axis=0)
+    working, centred = outcome.working_response(), scores - scores.mean(axis=0)
     if scores.shape[1] > 1:
         centred -= centred.mean(axis=1, keepdims=True)
     rng = np.random.default_rng(0)
@@ -127,22 +131,22 @@ def _proves_itself(outcome: Outcome, scores: Floats) -> bool:
     return bool(np.vdot(working, centred) > np.quantile(null, 0.99))
 
 
-def _built_in(model: Model, intake: Intake, dataset: Dataset, found: Map, softening: float) -> Model:
+def _built_in(model: Model, preprocessed: Preprocessed, dataset: Dataset, found: Map, softening: float) -> Model:
     """The model on the site's own scale and IDs. A gene that the site lacks stays at its training mean."""
-    kept = np.flatnonzero(intake.columns >= 0)
+    kept = np.flatnonzero(preprocessed.columns >= 0)
     offset, factor = found.offset[kept], found.factor[kept]
     at_zero = model.imputation.copy()
     at_zero[kept] = offset
-    genes, old = [dataset.features[i] for i in intake.columns[kept]], model.profile()
-    symbols = [dataset.symbols[intake.columns[i]] or model.symbols[i] for i in kept]
+    genes, old = [dataset.features[i] for i in preprocessed.columns[kept]], model.profile()
+    symbols = [dataset.symbols[preprocessed.columns[i]] or model.symbols[i] for i in kept]
     means, within = (old.means[:, kept] - offset) / factor, old.within[kept] / factor**2
     reference = Reference(genes, symbols, old.shares, old.priors, means, within, 1.0)
-    own_limit = limit_of(distances(reference, intake.sign * intake.V[:, kept]), len(kept))
+    own_limit = limit_of(distances(reference, preprocessed.sign * preprocessed.V[:, kept]), len(kept))
     reference.limit = max(own_limit, old.limit) if model.reference else own_limit
-    transform = intake.transform.copy()
+    transform = preprocessed.transform.copy()
     transform.pop("reason", None)
     transform.pop("raised", None)
-    learnt = model.learnt
+    learnt = model.calibration
     if "log_odds" in learnt and not model.joint:
         learnt = learnt | {"log_odds": softening * learnt["log_odds"]}
     return replace(
@@ -153,7 +157,7 @@ def _built_in(model: Model, intake: Intake, dataset: Dataset, found: Map, soften
         imputation=(model.imputation[kept] - offset) / factor,
         spread=model.spread[kept] / np.abs(factor),
         coef=softening * model.coef[:, kept] * factor,
-        intercept=softened(model, model.scores(at_zero), softening),
+        intercept=shrunk_scores(model, model.scores(at_zero), softening),
         reference=reference,
         learnt=learnt,
         aliases={gene: [model.genes[i], *model.aliases.get(model.genes[i], ())] for gene, i in zip(genes, kept)},

@@ -8,7 +8,7 @@ import numpy as np
 
 from charshrink.arrays import Bools, Floats
 from charshrink.model.alignment import SHIFT, Aligned, align, nearest_mix, shift
-from charshrink.model.concordance import Concordance, concordance
+from charshrink.model.coexpression import Coexpression, coexpression
 from charshrink.model.familiarity import distances
 from charshrink.model.saved import Model
 
@@ -33,7 +33,7 @@ class Assessed(NamedTuple):
     aligned: Aligned
     scores: Floats
     softening: float
-    concordance: Concordance | None
+    coexpression: Coexpression | None
     unfamiliar: Bools | None
     reasons: list[str]
 
@@ -50,19 +50,19 @@ def assess(model: Model, V: Floats, asked: str = "auto") -> Assessed:
     if not by_site and not np.isnan(V).all():
         shifted = aligned.how != "none" and shift(reference, V) >= SHIFT
         mix = aligned.mix if shifted and aligned.mix is not None else nearest_mix(reference, aligned.values)
-        found = concordance(reference, aligned.values, mix) if model.reference else None
-        refusal = refusal or discord(found, shifted)
+        found = coexpression(reference, aligned.values, mix) if model.reference else None
+        refusal = refusal or coexpression_failure(found, shifted)
         if aligned.how != "cohort" and shift(reference, aligned.values) >= (
             CLEAR_SHIFT if model.reference else CLEAR_SHIFT_OF_V1
         ):
             refusal, shifted, found = refusal or SHIFTED, True, found if refusal else None
         if shifted or refusal:
-            softening = softening_of(model, aligned.scores, found)
+            softening = shrinkage_for(model, aligned.scores, found)
     reasons = [refusal or (UNFAMILIAR if unfamiliar is not None and unfamiliar[i] else "") for i in range(len(V))]
-    return Assessed(aligned, softened(model, aligned.scores, softening), softening, found, unfamiliar, reasons)
+    return Assessed(aligned, shrunk_scores(model, aligned.scores, softening), softening, found, unfamiliar, reasons)
 
 
-def discord(found: Concordance | None, shifted: bool = True) -> str:
+def coexpression_failure(found: Coexpression | None, shifted: bool = True) -> str:
     """Why a cohort with this concordance gets no call; "" if it is no reason."""
     if found is None:
         return ""
@@ -76,7 +76,7 @@ def discord(found: Concordance | None, shifted: bool = True) -> str:
     )
 
 
-def softening_of(model: Model, scores: Floats, found: Concordance | None) -> float:
+def shrinkage_for(model: Model, scores: Floats, found: Coexpression | None) -> float:
     """The factor for scores that are taken to correlate by ρ with what the training platform would have given.
 
     Log odds with a mean of ±Δ²/2 and a variance of Δ² then have the slope ρ/(1 + (1 − ρ²)Δ²/4), so the surest models
@@ -93,7 +93,7 @@ def softening_of(model: Model, scores: Floats, found: Concordance | None) -> flo
     return float(rho / (1 + (1 - rho**2) * separation / 4))
 
 
-def softened(model: Model, scores: Floats, factor: float) -> Floats:
+def shrunk_scores(model: Model, scores: Floats, factor: float) -> Floats:
     """Drawn towards even odds, so that the likeliest class stays so; or towards the mean training score."""
     if factor == 1:
         return scores

@@ -35,7 +35,7 @@ class Outcome(ABC):
         """A code from 0 for each sample. Splits and folds keep the codes' shares."""
 
     @abstractmethod
-    def can_teach(self, rows: Bools) -> bool:
+    def is_fittable(self, rows: Bools) -> bool:
         """Whether a model can be fitted to these samples."""
 
     @abstractmethod
@@ -43,13 +43,13 @@ class Outcome(ABC):
         """Over `rows`, each gene's F statistic (NaN if it is constant) and its share of missing values."""
 
     @abstractmethod
-    def judge(self, scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, float]:
+    def score(self, scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, float]:
         """The value of each of `score_names`, for a model's scores of these samples."""
 
     @staticmethod
     @abstractmethod
-    def predictions(scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, Any]:
-        """What a record keeps of a model's scores. `learnt` is from `learn`."""
+    def predictions(scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """What a record keeps of a model's scores. `calibration` is from `learn`."""
 
     @abstractmethod
     def baseline(self) -> float:
@@ -83,14 +83,14 @@ class Outcome(ABC):
         """The samples that can be scored."""
 
     @abstractmethod
-    def working(self) -> Floats:
+    def working_response(self) -> Floats:
         """Centred columns that stand for the outcome in a linear model, one for each column of scores."""
 
     @abstractmethod
     def log_loss(self, scores: Floats) -> tuple[float, Floats]:
         """The negative log likelihood of these scores, up to a constant, and its gradient in them."""
 
-    def learn(self, scores: Floats, whole: "Outcome") -> dict[str, Any]:
+    def fit_calibration(self, scores: Floats, whole: "Outcome") -> dict[str, Any]:
         """What else `predictions` needs, from the held-out scores of a training set out of the `whole` cohort."""
         return {}
 

@@ -70,20 +70,20 @@ class Classes(Outcome):
     def strata(self) -> Ints:
         return self.labels
 
-    def can_teach(self, rows: Bools) -> bool:
+    def is_fittable(self, rows: Bools) -> bool:
         return bool(len(np.unique(self.labels[rows])) == self.labels.max() + 1)
 
     def association(self, X: Floats, rows: Ints) -> tuple[Floats, Floats]:
         return f_statistics(X, self.labels, rows)
 
-    def judge(self, scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, float]:
-        return prediction_scores(log_posterior(scores), self.labels, decide(scores, learnt))
+    def score(self, scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, float]:
+        return prediction_scores(log_posterior(scores), self.labels, decide(scores, calibration))
 
     @staticmethod
-    def predictions(scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def predictions(scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, Any]:
         logs = log_posterior(scores)
         kept = {"probabilities": np.exp(logs).tolist(), "log_odds": log_odds(logs).tolist()}
-        return kept | ({"called": decide(logs, learnt).tolist()} if learnt else {})
+        return kept | ({"called": decide(logs, calibration).tolist()} if calibration else {})
 
     def baseline(self) -> float:
         return float(1 - np.bincount(self.labels).max() / len(self))
@@ -94,7 +94,7 @@ class Classes(Outcome):
     def known(self) -> Bools:
         return self.labels >= 0
 
-    def working(self) -> Floats:
+    def working_response(self) -> Floats:
         member = np.eye(max(len(self.names), self.labels.max() + 1))[self.labels]
         return member - member.mean(axis=0)
 
@@ -110,12 +110,12 @@ def as_outcome(y: Outcome | Ints) -> Outcome:
     return y if isinstance(y, Outcome) else Classes(np.asarray(y))
 
 
-def decide(scores: Floats, learnt: Mapping[str, Any] | None = None) -> Ints:
+def decide(scores: Floats, calibration: Mapping[str, Any] | None = None) -> Ints:
     """The likeliest class; or, with a threshold, its `class` wherever the log odds of that reach its `log_odds`."""
-    if not learnt:
+    if not calibration:
         return scores.argmax(axis=1)
-    j = learnt["class"]
-    return np.where(scores[:, j] - scores[:, 1 - j] >= learnt["log_odds"], j, 1 - j)
+    j = calibration["class"]
+    return np.where(scores[:, j] - scores[:, 1 - j] >= calibration["log_odds"], j, 1 - j)
 
 
 def threshold_for(scores: Floats, y: Ints, j: int, sensitivity: float) -> dict[str, Any]:

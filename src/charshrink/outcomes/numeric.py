@@ -28,10 +28,10 @@ class Numeric(Response):
         count = np.clip(len(self) // PER_STRATUM, 1, MOST_STRATA)
         return np.argsort(np.argsort(self.y, kind="stable")) * count // len(self)
 
-    def can_teach(self, rows: Bools) -> bool:
+    def is_fittable(self, rows: Bools) -> bool:
         return len(np.unique(self.y[rows])) > 1
 
-    def working(self) -> Floats:
+    def working_response(self) -> Floats:
         return self.values - self.y.mean()
 
     def level(self) -> float:
@@ -57,12 +57,12 @@ class Numeric(Response):
         slope = x @ y / (x @ x)
         return float(slope), float(np.sqrt(((y - slope * x) ** 2).sum() / max(len(x) - rank - 1, 1) / (x @ x)))
 
-    def judge(self, scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, float]:
+    def score(self, scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, float]:
         error = np.mean((scores[:, 0] - self.y) ** 2)
         return {"r2": float(1 - error / self.y.var()) if np.ptp(self.y) else np.nan, "rmse": float(np.sqrt(error))}
 
     @staticmethod
-    def predictions(scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def predictions(scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, Any]:
         return {"predicted": scores[:, 0].tolist()}
 
     def baseline(self) -> float:

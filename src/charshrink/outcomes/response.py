@@ -35,7 +35,7 @@ class Response(Outcome):
         return np.unique(self.values, axis=0, return_inverse=True)[1].ravel()
 
     def association(self, X: Floats, rows: Ints) -> tuple[Floats, Floats]:
-        return correlation_statistics(X, self.take(rows).working()[:, 0], rows)
+        return correlation_statistics(X, self.take(rows).working_response()[:, 0], rows)
 
     @abstractmethod
     def calibrate(self, scores: Floats, offsets: Floats) -> tuple[float, Floats]:

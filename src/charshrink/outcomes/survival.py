@@ -21,9 +21,11 @@ _ROUND_TIMES = {"month": 12 * _YEARS, "day": np.round(365.25 * _YEARS - 0.01), "
 _ROUND_NUMBERS = np.outer(10.0 ** np.arange(-3, 9), [1, 2, 3, 5]).ravel()
 
 
-def survival_at(risk: Floats, learnt: Mapping[str, Any], times: Floats) -> Floats:
+def survival_at(risk: Floats, calibration: Mapping[str, Any], times: Floats) -> Floats:
     """The probability of being free of the event (samples×times). Past the last event it stays as it was there."""
-    return np.exp(-np.outer(np.exp(np.minimum(risk, 50)), np.interp(times, learnt["times"], learnt["hazard"])))
+    return np.exp(
+        -np.outer(np.exp(np.minimum(risk, 50)), np.interp(times, calibration["times"], calibration["hazard"]))
+    )
 
 
 class Survival(Response):
@@ -48,10 +50,10 @@ class Survival(Response):
     def strata(self) -> Ints:
         return self.event.astype(int)
 
-    def can_teach(self, rows: Bools) -> bool:
+    def is_fittable(self, rows: Bools) -> bool:
         return bool(self.event[rows].sum() >= 2)
 
-    def working(self) -> Floats:
+    def working_response(self) -> Floats:
         """The martingale residuals of the model with no genes."""
         return (self.event - self.risk_sets.partial(np.zeros(len(self)))[1])[:, None]
 
@@ -72,7 +74,7 @@ class Survival(Response):
         fit = fit_cox(np.column_stack([x, others]), self.risk_sets, ridge=1e-4 if others.size else 1e-8)
         return (float(fit.coef[0]), float(fit.se[0])) if fit.converged and np.ptp(x) else (np.nan, np.nan)
 
-    def judge(self, scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, float]:
+    def score(self, scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, float]:
         return {"c_index": concordance_index(self.time, self.event, scores[:, 0])}
 
     def horizons(self) -> list[float]:
@@ -83,7 +85,7 @@ class Survival(Response):
         usable = times[(times <= last) & (times > last / 10)]
         return usable[-3:].tolist() or [float(f"{last:.2g}")]
 
-    def learn(self, scores: Floats, whole: Survival) -> dict[str, Any]:  # type: ignore[override]
+    def fit_calibration(self, scores: Floats, whole: Survival) -> dict[str, Any]:  # type: ignore[override]
         """The baseline hazard at rounded times, and the cut-offs between the thirds of the risk."""
         risk, horizons = scores[:, 0], whole.horizons()
         steps = np.quantile(self.time[self.event], np.linspace(0, 1, HAZARD_POINTS))
@@ -97,13 +99,13 @@ class Survival(Response):
         }
 
     @staticmethod
-    def predictions(scores: Floats, learnt: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def predictions(scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, Any]:
         risk = scores[:, 0]
-        if not learnt:
+        if not calibration:
             return {"risk": risk.tolist()}
-        groups = [RISK_GROUPS[i] for i in np.searchsorted(learnt["cutoffs"], risk)]
-        chances = survival_at(risk, learnt, np.array(learnt["horizons"])).T.tolist()
-        columns = {f"survival_{time:g}": column for time, column in zip(learnt["horizons"], chances)}
+        groups = [RISK_GROUPS[i] for i in np.searchsorted(calibration["cutoffs"], risk)]
+        chances = survival_at(risk, calibration, np.array(calibration["horizons"])).T.tolist()
+        columns = {f"survival_{time:g}": column for time, column in zip(calibration["horizons"], chances)}
         return {"risk": risk.tolist(), "risk_group": groups} | columns
 
     def baseline(self) -> float:

@@ -9,11 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from charshrink.data.dataset import Dataset
-from charshrink.data.fetch.sources import accession
-from charshrink.data.genes.naming import name_genes
-from charshrink.data.names import names_a_subject
-from charshrink.data.prepare.labels import (
+from charshrink.data.cohort.labels import (
     MIN_CLASS,
     NO_GROUP,
     annotation_named,
@@ -23,9 +19,13 @@ from charshrink.data.prepare.labels import (
     known_labels,
     names_a_label,
 )
-from charshrink.data.prepare.response import candidate_responses
-from charshrink.data.prepare.steps import label, read_measurements
-from charshrink.data.prepare.transform import choose_transform
+from charshrink.data.cohort.response import candidate_responses
+from charshrink.data.cohort.steps import label, read_measurements
+from charshrink.data.cohort.transform import choose_transform
+from charshrink.data.dataset import Dataset
+from charshrink.data.fetch.sources import accession
+from charshrink.data.genes.naming import name_genes
+from charshrink.data.names import names_a_subject
 from charshrink.errors import InputError, listed, printable
 from charshrink.outcomes.kinds import CLASSES, OUTCOME_KEYS, kind_of
 from charshrink.pipeline.recommended import RECOMMENDED, config_text, folder_name

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from charshrink.analyses.inference import LEVEL, binomial_interval
+from charshrink.analyses.statistics.inference import LEVEL, binomial_interval
 from charshrink.outcomes.kinds import CLASSES, NUMERIC, SCORES, SURVIVAL
 from charshrink.report.page import percent
 from charshrink.results.folder import Results

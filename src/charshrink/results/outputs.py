@@ -63,7 +63,7 @@ class Output(NamedTuple):
 _DECLARED = (
     Output(
         "risk_groups",
-        table="prognosis.risk_groups",
+        table="accuracy.prognosis.risk_groups",
         figure="prognosis.risk_groups",
         section="Accuracy",
         kinds=(SURVIVAL,),
@@ -72,10 +72,10 @@ _DECLARED = (
         "out, and the cut-offs are the thirds of each training set. No log-rank p-value is given, because it is not "
         "valid for cross-validated groups.",
     ),
-    Output("prognosis", table="prognosis.prognosis", section="Accuracy", kinds=(SURVIVAL,), sheet=True),
+    Output("prognosis", table="accuracy.prognosis.prognosis", section="Accuracy", kinds=(SURVIVAL,), sheet=True),
     Output(
         "horizon_calibration",
-        table="prognosis.horizon_calibration",
+        table="accuracy.prognosis.horizon_calibration",
         figure="prognosis.calibration",
         section="Accuracy",
         kinds=(SURVIVAL,),
@@ -84,7 +84,7 @@ _DECLARED = (
     ),
     Output(
         "fitted",
-        table="prognosis.fitted",
+        table="accuracy.prognosis.fitted",
         figure="prognosis.fitted",
         section="Accuracy",
         kinds=(NUMERIC,),
@@ -100,14 +100,14 @@ _DECLARED = (
         "never see the test samples.",
         kinds=OF_CLASSES,
     ),
-    Output("summary", table="accuracy.summary", section="Accuracy", sheet=True),
-    Output("added_value", table="added.added_value", section="Accuracy", stage="added"),
-    Output("performance", table="accuracy.performance"),
-    Output("predictions", table="accuracy.predictions"),
-    Output("diagnostic", table="diagnostic.diagnostic", section="Accuracy", sheet=True, kinds=OF_CLASSES),
+    Output("summary", table="accuracy.summary.summary", section="Accuracy", sheet=True),
+    Output("added_value", table="accuracy.added_value.added_value", section="Accuracy", stage="added"),
+    Output("performance", table="accuracy.summary.performance"),
+    Output("predictions", table="accuracy.summary.predictions"),
+    Output("diagnostic", table="accuracy.diagnostic.diagnostic", section="Accuracy", sheet=True, kinds=OF_CLASSES),
     Output(
         "calibration",
-        table="diagnostic.calibration",
+        table="accuracy.diagnostic.calibration",
         figure="calibration.calibration",
         section="Accuracy",
         at_one_k=True,
@@ -118,7 +118,7 @@ _DECLARED = (
     ),
     Output(
         "decision",
-        table="diagnostic.decision",
+        table="accuracy.diagnostic.decision",
         figure="calibration.decision",
         section="Accuracy",
         kinds=OF_CLASSES,
@@ -126,13 +126,13 @@ _DECLARED = (
         "worth four false alarms. The model is of use at the thresholds where its net benefit is above both acting on "
         "everyone and acting on no one. The classes have the shares of the priors.",
     ),
-    Output("paper", table="paper.paper", section="Paper", stage="paper", kinds=OF_CLASSES),
-    Output("audit", table="confounding.audit", section="Confounding", sheet=True),
-    Output("near_duplicates", table="duplicates.untied", section="Confounding"),
-    Output("comparisons", table="accuracy.comparisons", section="Accuracy", kinds=OF_CLASSES),
+    Output("paper", table="paper.comparison.paper", section="Paper", stage="paper", kinds=OF_CLASSES),
+    Output("audit", table="confounding.audit.audit", section="Confounding", sheet=True),
+    Output("near_duplicates", table="confounding.duplicates.untied", section="Confounding"),
+    Output("comparisons", table="accuracy.summary.comparisons", section="Accuracy", kinds=OF_CLASSES),
     Output(
         "panels",
-        table="accuracy.panels",
+        table="accuracy.summary.panels",
         figure="diagnostics.panels",
         section="Accuracy",
         needs="max_genes",
@@ -144,7 +144,7 @@ _DECLARED = (
     ),
     Output(
         "permutations",
-        table="accuracy.permutations",
+        table="accuracy.summary.permutations",
         figure="diagnostics.permutations",
         section="Accuracy",
         needs="permutations",
@@ -155,11 +155,13 @@ _DECLARED = (
         "the same with "
         "the real outcome (line).",
     ),
-    Output("permutation_test", table="accuracy.permuted_against_real", section="Accuracy", needs="permutations"),
-    Output("gene_evidence", table="evidence.gene_evidence", section="Genes", sheet=True),
+    Output(
+        "permutation_test", table="accuracy.summary.permuted_against_real", section="Accuracy", needs="permutations"
+    ),
+    Output("gene_evidence", table="genes.evidence.gene_evidence", section="Genes", sheet=True),
     Output(
         "gene_values",
-        table="evidence.gene_values",
+        table="genes.evidence.gene_values",
         figure="genes.values",
         section="Genes",
         caption="The values of the best supported genes in each sample, with each class's median. These genes were "
@@ -179,7 +181,7 @@ _DECLARED = (
     ),
     Output(
         "enrichment",
-        table="enrichment.enrichment",
+        table="pathways.enrichment",
         figure="genes.enrichment",
         section="Pathways",
         needs="gene_sets",
@@ -187,10 +189,10 @@ _DECLARED = (
         caption="The gene sets that go most with the outcome, among all measured genes. The test allows for a set's "
         "genes moving together. Of sets with nearly the same genes, only the strongest is shown.",
     ),
-    Output("formula", table="genes.formula", section="Formula", sheet=True),
-    Output("characteristics", table="characteristics.characteristics", section="Data", sheet=True),
-    Output("genes", table="genes.genes", sheet=True),
-    Output("stability", table="genes.stability", sheet=True),
+    Output("formula", table="genes.selection.formula", section="Formula", sheet=True),
+    Output("characteristics", table="data.characteristics.characteristics", section="Data", sheet=True),
+    Output("genes", table="genes.selection.genes", sheet=True),
+    Output("stability", table="genes.selection.stability", sheet=True),
     Output(
         "model_size",
         figure="boxplots.model_size",
@@ -241,7 +243,7 @@ _DECLARED = (
     ),
     Output(
         "overview",
-        table="overview.overview",
+        table="data.overview.overview",
         figure="samples.overview",
         section="Data",
         caption="The data after the transform: the size of each class, the distribution of each sample's values "
@@ -254,7 +256,7 @@ _DECLARED = (
     ),
     Output(
         "validation",
-        table="external.validation",
+        table="validation.cohorts.validation",
         figure="validation.cohorts",
         section="Validation",
         stage="validation",
@@ -265,14 +267,14 @@ _DECLARED = (
         "are those of "
         "the training data.",
     ),
-    Output("validation_classes", table="external.by_class", stage="validation", kinds=OF_CLASSES),
-    Output("validation_risk_groups", table="external.risk_groups", stage="validation", kinds=(SURVIVAL,)),
-    Output("validation_predictions", table="external.predictions", stage="validation"),
-    Output("validation_roc", table="external.roc", stage="validation", kinds=OF_CLASSES),
-    Output("validation_calibration", table="external.calibration", stage="validation", kinds=OF_CLASSES),
+    Output("validation_classes", table="validation.cohorts.by_class", stage="validation", kinds=OF_CLASSES),
+    Output("validation_risk_groups", table="validation.cohorts.risk_groups", stage="validation", kinds=(SURVIVAL,)),
+    Output("validation_predictions", table="validation.cohorts.predictions", stage="validation"),
+    Output("validation_roc", table="validation.cohorts.roc", stage="validation", kinds=OF_CLASSES),
+    Output("validation_calibration", table="validation.cohorts.calibration", stage="validation", kinds=OF_CLASSES),
     Output(
         "validation_genes",
-        table="external.genes",
+        table="validation.cohorts.genes",
         figure="validation.genes",
         section="Validation",
         stage="validation",
@@ -283,7 +285,7 @@ _DECLARED = (
         "right and the "
         "lower left go the same way. Platforms differ in their units, so the slope says little.",
     ),
-    Output("batches", table="external.batches", section="Validation", stage="batches"),
+    Output("batches", table="validation.cohorts.batches", section="Validation", stage="batches"),
     Output(
         "simulation_errors",
         figure="simulation.errors",

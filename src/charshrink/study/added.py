@@ -14,7 +14,7 @@ from charshrink.model.joint import fit_joint, joint_scores
 from charshrink.results.records import AddedRecord
 from charshrink.study.final import model_of
 from charshrink.study.methods import METHODS
-from charshrink.study.procedure import Fit, fit_panels, learn
+from charshrink.study.procedure import Fit, fit_calibration, fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
 from charshrink.study.splits import Split, draw_split
@@ -38,7 +38,7 @@ def compare_on_split(
     }
     tested = dataset.outcome.take(split.test)
     return {
-        "scores": {name: tested.judge(own)[tested.signal_score] for name, own in scores.items()},
+        "scores": {name: tested.score(own)[tested.signal_score] for name, own in scores.items()},
         "ratio": len(split.test) / len(split.train),
         "converged": alone["converged"] and both["converged"] and not fit.tuning.unconverged,
     }
@@ -54,10 +54,10 @@ def joint_model(dataset: Dataset, method: str, k: int | str, protocol: Protocol,
     if protocol.priors is not None:
         shares = np.bincount(dataset.labels) / len(outcome)
         joint["intercept"] = (joint["intercept"] + np.log(np.array(protocol.priors) / shares)).tolist()
-    learnt = learn(outcome, joint_scores(joint, annotations, split.train, held_out), outcome, protocol)
+    calibration = fit_calibration(outcome, joint_scores(joint, annotations, split.train, held_out), outcome, protocol)
     model = model_of(dataset, fit, method, k, protocol)
     model.training["converged"] &= joint["converged"]
-    return replace(model, joint=joint, learnt=learnt)
+    return replace(model, joint=joint, learnt=calibration)
 
 
 def _for(dataset: Dataset, protocol: Protocol) -> Protocol:

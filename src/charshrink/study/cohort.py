@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from charshrink.data.cohort.counts import reference_share
+from charshrink.data.cohort.labels import annotation_named, assign_groups, class_of_label, folded, known_labels
+from charshrink.data.cohort.non_genes import set_codes_aside
+from charshrink.data.cohort.response import read_response
+from charshrink.data.cohort.steps import read_measurements
+from charshrink.data.cohort.transform import transform
 from charshrink.data.dataset import Dataset
 from charshrink.data.genes.naming import name_genes
 from charshrink.data.options import find
-from charshrink.data.prepare.counts import reference_share
-from charshrink.data.prepare.impostors import set_codes_aside
-from charshrink.data.prepare.labels import annotation_named, assign_groups, class_of_label, folded, known_labels
-from charshrink.data.prepare.response import read_response
-from charshrink.data.prepare.steps import read_measurements
-from charshrink.data.prepare.transform import transform
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike, sha256
 from charshrink.model.matching import shared_features
@@ -102,7 +102,7 @@ def match_response(path: PathLike, cohort: Dataset, keys: Mapping[str, Any], mea
         if set(known_labels(texts)) == set(meanings):
             keys = {**keys, "event_value": [text for text, meaning in meanings.items() if meaning == "event"]}
     read_response(path, cohort, keys)
-    if not cohort.outcome.can_teach(cohort.outcome.known()):
+    if not cohort.outcome.is_fittable(cohort.outcome.known()):
         raise InputError(path, f"too few of its samples have {cohort.label!r} to score a model", "Check its columns")
 
 

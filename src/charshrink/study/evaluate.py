@@ -5,8 +5,8 @@ from typing import cast
 
 import numpy as np
 
+from charshrink.data.cohort.repeats import kept_together
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.repeats import kept_together
 from charshrink.errors import InputError
 from charshrink.outcomes.contrasts import contrasts_of
 from charshrink.results.records import PermutationRecord, SplitRecord
@@ -54,7 +54,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     fits = fit_panels(METHODS[method], X, outcome, split, k, protocol)
     tested = outcome.take(split.test)
     scores = [
-        tested.judge(fit.scores(X, split.test), fit.learnt) | dict(choice_record(fit.choice, fit.tuning))
+        tested.score(fit.scores(X, split.test), fit.calibration) | dict(choice_record(fit.choice, fit.tuning))
         for fit in fits
     ]
     fit = fits[-1]
@@ -66,7 +66,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
         "solver_seconds": fit.tuning.seconds,
         "test": split.test.tolist(),
     }
-    predictions = tested.predictions(fit.scores(X, split.test), fit.learnt)
+    predictions = tested.predictions(fit.scores(X, split.test), fit.calibration)
     record.update(cast(SplitRecord, predictions if dataset.classes else {"columns": predictions}))
     if protocol.panels or not METHODS[method].dense:
         signs = np.array(list(b"-0+"), np.uint8)[np.sign(contrasts_of(rule.coef[:, rule.support])).astype(int) + 1]
@@ -87,7 +87,7 @@ def evaluate_permutation(
     for index in range(1, splits + 1):
         split = draw_split(outcome, dataset.groups, protocol, index)
         fit = fit_panels(METHODS[method], X, outcome, split, k, protocol)[-1]
-        scores.append(outcome.take(split.test).judge(fit.scores(X, split.test), fit.learnt)[outcome.score_name])
+        scores.append(outcome.take(split.test).score(fit.scores(X, split.test), fit.calibration)[outcome.score_name])
         converged &= not fit.tuning.unconverged
     return {
         "method": method,

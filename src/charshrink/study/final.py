@@ -62,7 +62,7 @@ def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Pr
         },
         reference=reference,
         kind=y.kind,
-        learnt=fit.learnt or {},
+        learnt=fit.calibration or {},
         aliases={gene: dataset.aliases[gene] for gene in reference.genes if gene in dataset.aliases},
     )
     if dataset.measure:

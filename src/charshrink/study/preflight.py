@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from charshrink.data.cohort.counts import rarely_seen
+from charshrink.data.cohort.labels import MIN_CLASS
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.counts import rarely_seen
-from charshrink.data.prepare.labels import MIN_CLASS
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.study.protocol import ALL, DATASET_KEYS, Protocol

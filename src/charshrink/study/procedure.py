@@ -26,14 +26,14 @@ MOST_RACED = 1000
 class Fit(NamedTuple):
     """A tuned rule on `features`. `screened` is how many features passed the screen.
 
-    `learnt` is what predictions need beside the scores: a threshold, or a baseline hazard.
+    `calibration` is what predictions need beside the scores: a threshold, or a baseline hazard.
     """
 
     features: Features
     choice: Choice
     tuning: Tuning | SignatureSearch | ResponseSearch
     screened: int
-    learnt: dict[str, Any] | None = None
+    calibration: dict[str, Any] | None = None
 
     def scores(self, X: Floats, rows: Ints) -> Floats:
         return self.choice.rule.scores(self.features.of(X, rows))
@@ -128,15 +128,15 @@ def _finished(fit: Fit, trained: Outcome, whole: Outcome, protocol: Protocol) ->
         shares, priors = np.bincount(trained.codes()) / len(trained), np.array(protocol.priors)
         rule = rule.with_priors(shares, priors)
         scores = None if scores is None else scores + np.log(priors / shares)
-    learnt = None if scores is None else learn(trained, scores, whole, protocol)
-    return fit._replace(choice=fit.choice._replace(rule=rule, held_out=scores), learnt=learnt)
+    calibration = None if scores is None else fit_calibration(trained, scores, whole, protocol)
+    return fit._replace(choice=fit.choice._replace(rule=rule, held_out=scores), calibration=calibration)
 
 
-def learn(trained: Outcome, held_out: Floats, whole: Outcome, protocol: Protocol) -> dict[str, Any]:
+def fit_calibration(trained: Outcome, held_out: Floats, whole: Outcome, protocol: Protocol) -> dict[str, Any]:
     """What predictions need beside the scores, from a training set's held-out ones."""
     if isinstance(protocol.sensitivity, tuple):
         return threshold_for(held_out, trained.codes(), *protocol.sensitivity)
-    return trained.learn(held_out, whole)
+    return trained.fit_calibration(held_out, whole)
 
 
 def _cross_fitted(method: Method, X: Floats, y: Ints, split: Split, fit: Fit, protocol: Protocol) -> Fit:

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.data.columns import levels
+from charshrink.data.cohort.counts import rarely_seen
+from charshrink.data.columns import column_means
 from charshrink.data.dataset import Dataset
-from charshrink.data.prepare.counts import rarely_seen
 from charshrink.errors import InputError
 from charshrink.outcomes.association import BLOCK
 from charshrink.outcomes.base import Outcome
@@ -69,7 +69,7 @@ def screen(
 def learn_features(X: Floats, train: Ints, columns: Ints) -> Features:
     means = np.empty(len(columns))
     for place, block in _blocks(X, train, columns):
-        means[place] = np.nan_to_num(levels(block), neginf=0.0)
+        means[place] = np.nan_to_num(column_means(block), neginf=0.0)
     return Features(columns, means)
 
 

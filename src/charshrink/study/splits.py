@@ -47,7 +47,7 @@ def draw_split(labels: Outcome | Ints, groups: Ints, protocol: Protocol, number:
         place[np.delete(order, picks)] = np.arange(subjects - held) % protocol.folds
         fold = place[groups]
         train = np.flatnonzero(fold >= 0)
-        if all(outcome.can_teach((fold >= 0) & (fold != f)) for f in range(protocol.folds)):
+        if all(outcome.is_fittable((fold >= 0) & (fold != f)) for f in range(protocol.folds)):
             return Split(train, np.flatnonzero(fold < 0), fold[train])
     raise InputError(
         "test_size and folds",

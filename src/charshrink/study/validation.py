@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import softmax
 
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.duplicates import shared_samples
+from charshrink.data.cohort.labels import MIN_CLASS
+from charshrink.data.cohort.response import FEWEST_NUMBERS
 from charshrink.data.dataset import Dataset
-from charshrink.data.likeness import shared_samples
 from charshrink.data.options import find
-from charshrink.data.prepare.labels import MIN_CLASS
-from charshrink.data.prepare.response import FEWEST_NUMBERS
 from charshrink.errors import InputError, listed
 from charshrink.model import Model
 from charshrink.model.alignment import align
@@ -58,7 +58,7 @@ def _classified(name: str, model: Model, V: Floats, asked: str, classes: list[st
             return model.predictions(scores)
         wide = np.tile(scores.min(axis=1, keepdims=True) + IMPOSSIBLE, len(classes))
         wide[:, [classes.index(known) for known in model.classes]] = scores
-        called = {"called": decide(scores / softening, model.learnt).tolist()} if model.learnt else {}
+        called = {"called": decide(scores / softening, model.calibration).tolist()} if model.calibration else {}
         return {"probabilities": softmax(wide, axis=1).tolist(), "log_odds": log_odds(wide).tolist()} | called
 
     assessed = assess(model, V, asked)
@@ -77,7 +77,7 @@ def _classified(name: str, model: Model, V: Floats, asked: str, classes: list[st
         "features": model.training["features"],
         "shared": model.training["features"],
         "by_symbol": 0,
-        "concordance": assessed.concordance.value if assessed.concordance else None,
+        "concordance": assessed.coexpression.value if assessed.coexpression else None,
         "no_call": assessed.reasons,
         "gene_ids": model.genes,
     }
@@ -95,19 +95,19 @@ def hold_out_batches(dataset: Dataset, batch: str, method: str, k: int | str, pr
 
 def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str, protocol: Protocol) -> CohortRecord:
     y, others = dataset.labels, ~np.isin(dataset.groups, dataset.groups[rows])
-    learnt = [j for j in range(len(dataset.classes)) if len(set(dataset.groups[others & (y == j)])) >= MIN_CLASS]
-    if dataset.classes and len(learnt) < 2:
+    calibration = [j for j in range(len(dataset.classes)) if len(set(dataset.groups[others & (y == j)])) >= MIN_CLASS]
+    if dataset.classes and len(calibration) < 2:
         return _untested(
             name, method, rows, f"the other batches do not have two classes with {MIN_CLASS} other subjects"
         )
     if not dataset.classes and others.sum() < FEWEST_NUMBERS:
         return _untested(name, method, rows, f"the other batches do not have {FEWEST_NUMBERS} other samples")
-    part = dataset.subset(np.flatnonzero(others & np.isin(y, learnt) if dataset.classes else others))
-    part.classes = [dataset.classes[j] for j in learnt]
-    part.labels = np.searchsorted(learnt, part.labels)
+    part = dataset.subset(np.flatnonzero(others & np.isin(y, calibration) if dataset.classes else others))
+    part.classes = [dataset.classes[j] for j in calibration]
+    part.labels = np.searchsorted(calibration, part.labels)
     priors = priors_of(protocol.priors, dataset.classes) if dataset.classes else None
     own = protocol._replace(
-        priors=priors and [priors[j] for j in learnt], folds=min(protocol.folds, part.groups.max() + 1)
+        priors=priors and [priors[j] for j in calibration], folds=min(protocol.folds, part.groups.max() + 1)
     )
     try:
         model = fit_all_samples(part, method, k, own)[0]
@@ -117,7 +117,7 @@ def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str
     V = dataset.values[np.ix_(rows, np.array([place[gene] for gene in model.profile().genes]))]
     record = _classified(name, model, V, "auto", dataset.classes)
     record["rows"] = rows.tolist()
-    if unseen := [own for j, own in enumerate(dataset.classes) if j not in learnt and j in y[rows]]:
+    if unseen := [own for j, own in enumerate(dataset.classes) if j not in calibration and j in y[rows]]:
         record["cautions"].append(f"The other batches cannot teach {listed(unseen)}, so those samples count as errors.")
     return record
 

@@ -12,7 +12,7 @@ from conftest import ROOT
 from samples import as_dataset, planted
 from server import serving
 
-from charshrink.analyses.enrichment import enrichment_table
+from charshrink.analyses.pathways import enrichment_table
 from charshrink.data.dataset import Dataset
 from charshrink.data.fetch import download as fetching
 from charshrink.data.genes.naming import name_genes

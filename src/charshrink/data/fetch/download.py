@@ -13,15 +13,15 @@ import requests
 from charshrink.data.fetch.cache import is_stand_in, mark_downloaded
 from charshrink.data.fetch.retry import BRIEF, AttemptError, NotFoundError, retrying
 from charshrink.data.fetch.sources import NAMED, accession, cached_name, geo_folder, named_url
-from charshrink.data.formats import GEO_FORMATS, detect_format
+from charshrink.data.formats.decoding import first_bytes, open_bytes
+from charshrink.data.formats.detect import GEO_FORMATS, detect_format
+from charshrink.data.formats.geo.series import choose_platform, matrix_descriptions
+from charshrink.data.formats.geo.soft import entry, geo_lines
 from charshrink.data.genes.sets import read_gene_sets
 from charshrink.data.genes.table import read_gene_table
-from charshrink.data.geo.series import choose_platform, matrix_descriptions
-from charshrink.data.geo.soft import entry, geo_lines
 from charshrink.data.limits import check_bytes
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import READERS
-from charshrink.data.tables.decoding import first_bytes, open_bytes
 from charshrink.errors import InputError
 from charshrink.files import PathLike, atomic
 

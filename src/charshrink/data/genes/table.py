@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from charshrink.data.formats.tables.cells import clean, open_sheet
 from charshrink.data.ids import unversioned
 from charshrink.data.options import key
-from charshrink.data.tables.cells import clean, open_sheet
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.data.geo.gds import SYNTHETIC
+from charshrink.data.formats.geo.gds import SYNTHETIC
 from charshrink.files import PathLike, atomic
 
 CLASSES = {"synthetic control": 42, "synthetic disease A": 26, "synthetic disease B": 59}

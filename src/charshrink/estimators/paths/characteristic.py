@@ -13,7 +13,7 @@ from charshrink.estimators.rule import Rule, Setting, gaussian_rule, projected_r
 from charshrink.solvers.moments import Moments, moderated
 from charshrink.solvers.reduced.path import reduced_path
 from charshrink.solvers.reduced.penalty import characteristic
-from charshrink.solvers.ridged.handover import ridged_path
+from charshrink.solvers.ridged.solver_switch import ridged_path
 from charshrink.solvers.status import Status
 from charshrink.solvers.working_set import nonzero_rows
 

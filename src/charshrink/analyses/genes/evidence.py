@@ -1,0 +1,78 @@
+"""Whether each gene of the primary model really goes with the outcome."""
+
+import numpy as np
+import pandas as pd
+
+from charshrink.analyses.genes.selection import PAIR, pair_names, stability_table, without_pairs
+from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
+from charshrink.analyses.study import Study
+from charshrink.arrays import Floats
+from charshrink.data.cohort.variables import design_columns
+from charshrink.data.dataset import Dataset
+from charshrink.outcomes.contrasts import contrasts_of
+from charshrink.outcomes.response import Response
+
+SHOWN = 12  # genes in the picture of values
+
+
+def evidence_table(study: Study) -> pd.DataFrame:
+    """Supported genes come first, and within either kind the smallest p-value does."""
+    dataset, model, asked = study.dataset, study.primary, study.questions
+    tests = pair_tests(dataset, asked.covariates, asked.batch)
+    pairs = pair_names(dataset.classes)
+    place = {name: i for i, name in enumerate(dataset.features)}
+    columns = np.array([place[gene] for gene in model.genes], int)
+    passing = tests.q[:, columns] <= asked.fdr
+    credible = not passing.any() or stands_out(dataset, asked.covariates, asked.batch)
+    supported = passing.any(axis=0) & credible
+    order = np.lexsort((np.fmin.reduce(tests.p[:, columns]), ~supported))
+    # Each row's gene of the model, and its pair.
+    gene = np.repeat(order, len(pairs))
+    pair = np.tile(np.arange(len(pairs)), len(order))
+    table = pd.DataFrame(
+        {"probe": np.array(model.genes, object)[gene], "symbol": np.array(model.symbols, object)[gene]}
+    )
+    table[PAIR] = pairs[pair]
+    for name, values in tests._asdict().items():
+        table[name] = values[pair, columns[gene]]
+    table["coefficient"] = contrasts_of(model.coef)[pair, gene]
+    stability = stability_table(dataset, study.primary_records)
+    chosen = dict(zip(zip(stability["probe"], stability["pair"]), stability["frequency"]))
+    table["frequency"] = [chosen.get(key, 0.0 if chosen else np.nan) for key in zip(table["probe"], table["pair"])]
+    table["supported"] = (table["q"] <= asked.fdr) & credible
+    if dataset.gene_names:
+        table["name"] = [dataset.gene_names.get(probe, "") for probe in table["probe"]]
+    if not dataset.classes:
+        others = design_columns(dataset, asked.covariates, asked.batch)
+        table["difference"] = [gene_effect(dataset, column, others) for column in columns[gene]]
+        table = table.rename(columns={"difference": "effect"}).drop(columns="q_pair")
+        table["effect_per_sd"] = table["effect"] * model.spread[gene]
+    return without_pairs(study, table)
+
+
+def gene_effect(dataset: Dataset, column: int, others: Floats) -> float:
+    """The slope, or the log hazard ratio, for one unit of a gene, allowing for the columns `others`."""
+    rows, outcome = np.flatnonzero(~np.isnan(dataset.values[:, column])), dataset.outcome
+    assert isinstance(outcome, Response)
+    if len(rows) < 3 or not outcome.is_fittable(~np.isnan(dataset.values[:, column])):
+        return np.nan
+    return outcome.take(rows).effect(dataset.values[rows, column], others[rows])[0]
+
+
+def gene_evidence(study: Study) -> pd.DataFrame:
+    return study.shared(evidence_table)
+
+
+def gene_values(study: Study) -> pd.DataFrame:
+    """Each sample's value of the best supported genes. The pairs take turns, so that every class gets its genes."""
+    dataset, table = study.dataset, gene_evidence(study)
+    table = table[table["supported"]].sort_values("p", kind="stable")
+    turns = table.assign(turn=table.groupby("pair").cumcount()).sort_values("turn", kind="stable")
+    rows = [
+        (gene.probe, gene.symbol, sample, dataset.classes[j], value)
+        for gene in turns.drop_duplicates("probe")[:SHOWN].itertuples()
+        for sample, j, value in zip(
+            dataset.samples, dataset.labels, dataset.values[:, dataset.features.index(gene.probe)]
+        )
+    ]
+    return pd.DataFrame(rows, columns=["probe", "symbol", "sample", "class", "value"])

@@ -1,0 +1,1 @@
+"""The tests and confidence intervals that several sections share."""

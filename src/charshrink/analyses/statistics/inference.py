@@ -1,0 +1,131 @@
+"""Inference over splits that share samples (Nadeau and Bengio 2003), and the permutation test."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import betaincinv, ndtri, stdtr, stdtrit
+
+from charshrink.arrays import Floats, Ints
+from charshrink.outcomes.base import Outcome
+from charshrink.outcomes.kinds import NUMERIC, SCORES, score_in
+from charshrink.outcomes.survival import Survival
+
+LEVEL = 0.05
+FEW = 8  # subjects: resampling so few varies twice as much as a share of independent ones does
+
+
+def binomial_interval(share: float, subjects: float) -> tuple[float, float]:
+    """Jeffreys' 95% interval for a share of this many independent subjects. It always holds the share itself."""
+    count = share * subjects
+    low, high = betaincinv(count + 0.5, subjects - count + 0.5, [LEVEL / 2, 1 - LEVEL / 2])
+    return 0.0 if count < 0.5 else min(low, share), 1.0 if count > subjects - 0.5 else max(high, share)
+
+
+def corrected_interval(values: Floats, ratio: float, least_error: float = 0.0) -> tuple[float, float, float, float]:
+    """The mean over splits, its 95% interval, and the p-value for a mean of zero. `ratio` is n_test / n_train.
+
+    The variance of the mean is (1/m + ratio)·s², not s²/m: more splits of the same samples do not make it vanish.
+    """
+    m, mean = len(values), float(np.mean(values))
+    if m < 2:
+        return mean, np.nan, np.nan, np.nan
+    error = max(np.sqrt((1 / m + ratio) * np.var(values, ddof=1)), least_error)
+    half = stdtrit(m - 1, 1 - LEVEL / 2) * error
+    if error < 1e-12:  # the same in every split, which says nothing of the variance
+        return mean, mean, mean, 1.0 if abs(mean) < 1e-12 else np.nan
+    return mean, mean - half, mean + half, float(2 * stdtr(m - 1, -abs(mean) / error))
+
+
+def resampled_size(subjects: float) -> float:
+    """How many independent subjects these are worth, when each one's test rests on the others."""
+    return subjects**2 / (subjects + FEW)
+
+
+def effective_sample_size(outcome: Outcome, groups: Ints) -> float:
+    """The number of subjects whose plain share varies as much as an AUC or a C-index of these does by chance."""
+    if isinstance(outcome, Survival):
+        return 2.25 * len(set(groups[outcome.event]))
+    sizes = np.array([len(set(groups[outcome.codes() == code])) for code in np.unique(outcome.codes())])
+    each = 3 * sizes * (sizes.sum() - sizes) / (sizes.sum() + 1)
+    return float(max(len(sizes) - 1, 1) / np.mean(1 / np.maximum(each, 1e-9)))
+
+
+def signal_interval(values: Floats, ratio: float, outcome: Outcome, groups: Ints) -> tuple[float, float, float]:
+    """The mean over splits of an AUC, a C-index or an R², with an interval for the tested samples' `outcome`.
+
+    Resampling doubles the variance of these scores, and pulls them below chance where there is no signal. No model is
+    truly worse than chance, so the interval always reaches it from below.
+    """
+    values = values[~np.isnan(values)]
+    if not len(values):
+        return np.nan, np.nan, np.nan
+    if outcome.kind != NUMERIC:
+        mean, low, high = share_interval(values, ratio, effective_sample_size(outcome, groups) / 2)
+        return mean, low, max(high, 0.5)
+    mean, low, high, _ = corrected_interval(values, ratio)
+    # Fisher's interval for a correlation, for half as many subjects.
+    centre, half = np.arctanh(np.sqrt(np.clip(mean, 0, 1 - 1e-12))), 1.96 / np.sqrt(max(len(set(groups)) / 2 - 3, 1))
+    least, most = np.tanh([centre - half, centre + half])
+    return mean, float(np.fmin(low, min(least * abs(least), mean))), min(float(np.fmax(high, most**2)), 1.0)
+
+
+def share_interval(values: Floats, ratio: float, subjects: float) -> tuple[float, float, float]:
+    """The mean of a share over splits, and an interval that holds both the corrected one and the binomial one.
+
+    Splits that all agree have no spread, but the cohort is still only so many subjects.
+    """
+    mean, low, high, _ = corrected_interval(values, ratio)
+    least, most = binomial_interval(mean, subjects)
+    return mean, max(float(np.fmin(low, least)), 0.0), min(float(np.fmax(high, most)), 1.0)
+
+
+def paired_test(differences: Floats, ratio: float, subjects: float) -> tuple[float, float, float, float]:
+    """`corrected_interval` for the difference of two errors, no surer than this many subjects allow.
+
+    Two methods disagree on at least the share of subjects by which their errors differ, which bounds the variance from
+    below. If they never disagree, they still might on as many as could have been missed.
+    """
+    gap = abs(float(np.mean(differences)))
+    unseen = binomial_interval(0.0, subjects)[1] / ndtri(1 - LEVEL / 2)
+    return corrected_interval(differences, ratio, max(np.sqrt(gap * (1 - gap) / subjects), unseen))
+
+
+def holm(p_values: Floats) -> Floats:
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def size_ratio(performance: pd.DataFrame) -> float:
+    return float(performance["n_test"].mean() / performance["n_train"].mean())
+
+
+def cohort_size(performance: pd.DataFrame) -> int:
+    return int((performance["n_test"] + performance["n_train"]).max())
+
+
+def compare_methods(performance: pd.DataFrame, subjects: int | None = None) -> pd.DataFrame:
+    """Every pair of methods on the same splits, with Holm's adjustment over the pairs of one k."""
+    subjects = subjects or cohort_size(performance)
+    rows = []
+    for k, part in performance.groupby("k", sort=False):
+        errors = part.pivot(index="split", columns="method", values="error")
+        pairs = list(combinations(part["method"].unique(), 2))
+        tests = [paired_test((errors[a] - errors[b]).to_numpy(), size_ratio(part), subjects) for a, b in pairs]
+        adjusted = holm(np.array([test[-1] for test in tests]))
+        rows += [(k, *pair, *test, p) for pair, test, p in zip(pairs, tests, adjusted)]
+    return pd.DataFrame(rows, columns=["k", "method_a", "method_b", "difference", "low", "high", "p", "p_holm"])
+
+
+def permutation_test(performance: pd.DataFrame, permuted: pd.DataFrame, splits: int) -> pd.DataFrame:
+    """Each method's mean score over the first `splits` splits, against the same with the outcome permuted."""
+    rows, score = [], score_in(performance)
+    for (method, k), null in permuted.groupby(["method", "k"], sort=False):
+        same = (performance["method"] == method) & (performance["k"] == k) & (performance["split"] <= splits)
+        observed = performance.loc[same, score].mean()
+        p = (1 + (~(SCORES[score].sign * (null[score] - observed) < -1e-12)).sum()) / (1 + len(null))
+        p = p if observed == observed else np.nan
+        rows.append((method, k, observed, null[score].mean(), len(null), p, null["converged"].all()))
+    return pd.DataFrame(rows, columns=["method", "k", score, f"null_{score}", "permutations", "p", "converged"])

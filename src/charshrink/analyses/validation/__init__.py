@@ -1,0 +1,1 @@
+"""The report's section on independent cohorts and held-out batches."""

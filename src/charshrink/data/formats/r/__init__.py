@@ -1,0 +1,1 @@
+"""R's files: their serialisation, their vectors, and the objects that hold expression data."""

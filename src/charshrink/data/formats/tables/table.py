@@ -1,0 +1,205 @@
+"""From a table's cells to a data set: its measurements, its IDs and its direction."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+
+from charshrink.data.dataset import Dataset
+from charshrink.data.formats.tables.bookkeeping import counters, flagged
+from charshrink.data.formats.tables.cells import Sheet, clean, open_sheet
+from charshrink.data.formats.tables.descriptors import set_descriptors_aside
+from charshrink.data.formats.tables.direction import guess_direction, samples_are_rows
+from charshrink.data.formats.tables.families import Measurements, choose_family, companions
+from charshrink.data.formats.tables.grid import Grid, read_grid
+from charshrink.data.formats.tables.header import names_under_banner
+from charshrink.data.formats.tables.identity import better_id_column, filled_in, kept_apart
+from charshrink.data.formats.tables.long import widened
+from charshrink.data.formats.tables.notation import looks_numeric
+from charshrink.data.formats.tables.roles import id_column, text_columns
+from charshrink.data.formats.tables.single import as_one_sample
+from charshrink.data.limits import check_shape
+from charshrink.data.names import FEATURE_IDS, LABELS, SAMPLE_IDS, SYMBOLS, symbol_column
+from charshrink.data.options import ReadOptions, key
+from charshrink.errors import InputError, listed
+from charshrink.files import PathLike
+
+
+def read_table(
+    path: PathLike, options: ReadOptions, samples: Collection[str] = (), features: Collection[str] = ()
+) -> Dataset:
+    """Read a CSV, TSV or xlsx table. IDs known to be `samples` or `features` tell which way round it lies."""
+    sheet = open_sheet(path, options.encoding, options.worksheet, counts=True)
+    try:
+        return read_cells(path, sheet, options, samples, features)
+    except InputError as error:
+        if sheet.doubt:
+            raise InputError(path, f"{error.cause}. {sheet.doubt}", error.cure) from None
+        raise
+
+
+def read_cells(
+    path: PathLike, sheet: Sheet, options: ReadOptions, samples: Collection[str] = (), features: Collection[str] = ()
+) -> Dataset:
+    check_shape(path, features=len(sheet.header) - 100)
+    sheet, was_long = widened(path, _under_its_names(sheet.without(options.missing)), options, samples)
+    if was_long:
+        return _read_columns(path, sheet, text_columns(sheet, options), options, samples, features)
+    if single := as_one_sample(path, sheet, options):
+        sheet, measure = single
+        dataset = _read_columns(path, sheet, set(range(len(sheet.header) - 1)), options, sheet.header[-1:], features)
+        return replace(dataset, measure=measure)
+    sheet, family = _one_column_per_sample(path, sheet, options)
+    if family:
+        texts = set(range(len(sheet.header) - len(family.samples)))
+        dataset = replace(_read_columns(path, sheet, texts, options, samples, features), measure=family.family)
+        if family.zero_is_missing:
+            zeros = dataset.values == 0
+            dataset.origin, dataset.values = "intensities", np.where(zeros, np.nan, dataset.values)
+            dataset.notes.append(f"The {zeros.sum():,} zeros are missing values: the protein was not quantified.")
+        return dataset
+    texts = text_columns(sheet, options)
+    ids = id_column(path, sheet, texts, options)
+    grid = read_grid(path, sheet, ids, texts, options)
+    if ids is None:
+        sheet.notes.append("No column holds sample IDs, so samples are named by their line.")
+    return orient(path, grid, options, samples, features, sheet.notes, True if ids is None else None)
+
+
+def _read_columns(
+    path: PathLike,
+    sheet: Sheet,
+    texts: set[int],
+    options: ReadOptions,
+    samples: Collection[str],
+    features: Collection[str],
+) -> Dataset:
+    """A sheet that is known to have a column for each sample, and its `texts` beside them."""
+    ids = 0 if sheet.described and not options.id_column else id_column(path, sheet, texts, options)
+    return orient(path, read_grid(path, sheet, ids, texts, options), options, samples, features, sheet.notes, False)
+
+
+def _under_its_names(sheet: Sheet) -> Sheet:
+    """A header that only groups the columns changes places with the row that names them."""
+    position = names_under_banner(sheet.header, sheet.head)
+    if position is None:
+        return sheet
+    names = [clean(cell) for cell in sheet.head[position]]
+    banner = [sheet.header[0] if sheet.header[0] not in ("", names[0]) else "class", *sheet.header[1:]]
+    above = list(islice(sheet.rows, position + 1))
+    above[-1] = above[-1][0], banner
+    return sheet._replace(
+        header=names,
+        head=sheet.head[position + 1 :],
+        rows=chain(above, sheet.rows),
+        described=[number for number, _ in above],
+    )
+
+
+def _one_column_per_sample(path: PathLike, sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Measurements | None]:
+    """The sheet without the other columns of each sample. A chosen family's columns come last, named by sample."""
+    if extra := set(companions(sheet.header)):
+        sheet.notes.append(
+            f"Set aside each sample's column {listed(dict.fromkeys(sheet.header[i] for i in sorted(extra)), 3)}."
+        )
+        sheet = sheet.columns([i for i in range(len(sheet.header)) if i not in extra])
+    keys = set(map(key, sheet.header))
+    labelled = not keys.isdisjoint((*SAMPLE_IDS, *LABELS, key(options.label or "class")))
+    if options.samples_in == "rows" or (labelled and not options.measure):
+        return sheet, None
+    kinds = _second_header(sheet)
+    family = choose_family(path, sheet.header, options.measure, kinds)
+    if family is None:
+        return sheet, None
+    if kinds:
+        sheet = sheet._replace(head=sheet.head[1:], rows=islice(sheet.rows, 1, None))
+    described, names, uses = text_columns(sheet, options), set(family.samples.values()), Counter(sheet.header)
+    kept = [i for i, name in enumerate(sheet.header) if (i == 0 or i in described) and uses[name] == 1]
+    kept = [
+        i
+        for i in kept
+        if i not in family.samples and not any(name in sheet.header[i] for name in names if len(name) > 1)
+    ]
+    sheet.notes.append(family.note)
+    header = [*(sheet.header[i] for i in kept), *family.samples.values()]
+    return sheet.columns([*kept, *family.samples])._replace(header=header), family
+
+
+def _second_header(sheet: Sheet) -> Sequence[str]:
+    """The row that says what each of a sample's columns holds, if they all bear its name, as in MAGE-TAB."""
+    kinds = [clean(cell) for cell in sheet.head[0]]
+    repeats = len(set(sheet.header)) < 0.6 * len(sheet.header) + 1 and len(set(sheet.header)) < len(sheet.header)
+    return kinds if repeats and all(kinds[1:]) and not any(map(looks_numeric, kinds)) else ()
+
+
+def orient(
+    path: PathLike,
+    grid: Grid,
+    options: ReadOptions,
+    samples: Collection[str],
+    features: Collection[str],
+    notes: list[str],
+    in_rows: bool | None = None,
+) -> Dataset:
+    """The grid as a data set. Pass `in_rows` if the format says whether the samples are in rows."""
+    numbering = counters(grid.values, grid.column_ids) if len(grid.values) else []
+    if dropped := [name for name, counts in zip(grid.column_ids, numbering) if counts and name not in features]:
+        notes.append(f"Set aside the row numbers in {listed(dropped)}.")
+        kept = [i for i, name in enumerate(grid.column_ids) if name not in dropped]
+        grid.values, grid.column_ids = grid.values.take(kept, axis=1), [grid.column_ids[i] for i in kept]
+        grid.text_rows = {name: [cells[i] for i in kept] for name, cells in grid.text_rows.items()}
+    _settle_ids(path, grid, options, {*samples, *features}, notes)
+    if in_rows is None:
+        sides = grid.row_ids, grid.column_ids, grid.text_rows, grid.text_columns
+        in_rows = samples_are_rows(grid.corner, *sides, options, samples, features)
+    if in_rows is None:
+        in_rows, note = guess_direction(len(grid.row_ids), len(grid.column_ids), grid.text_columns)
+        notes.append(note)
+    for kind, names in (("columns", grid.text_columns), ("rows", grid.text_rows)):
+        if others := [name for name in names if key(name) not in (*LABELS, key(options.label or "class"))]:
+            notes.append(f"Not used as measurements: the {kind} {listed(others)}.")
+    if in_rows:
+        dataset = Dataset(grid.values, grid.row_ids, grid.column_ids, annotations=grid.text_columns, notes=notes)
+    else:
+        dataset = Dataset(grid.values.T, grid.column_ids, grid.row_ids, annotations=grid.text_rows, notes=notes)
+    if not in_rows:
+        set_descriptors_aside(dataset, samples)
+    describe_features(dataset, grid.text_rows if in_rows else grid.text_columns, options, features)
+    return dataset
+
+
+def describe_features(
+    dataset: Dataset, descriptions: dict[str, list[str]], options: ReadOptions, needed: Collection[str] = ()
+) -> None:
+    """Use what the file says of each feature: its symbol, its other IDs, and whether it is a measurement at all."""
+    if (column := symbol_column(list(descriptions))) is not None:
+        dataset.symbols = list(descriptions.values())[column]
+    dataset.features, notes = kept_apart(dataset.features, descriptions, bool(options.duplicates))
+    dataset.notes += notes
+    marks = flagged(descriptions, len(dataset.features))
+    unwanted = [mark and name not in needed for mark, name in zip(marks, dataset.features)]
+    dataset.set_features_aside(unwanted, "feature(s) that the file marks as decoys, contaminants or controls")
+
+
+def _settle_ids(path: PathLike, grid: Grid, options: ReadOptions, known: Collection[str], notes: list[str]) -> None:
+    ids, columns = grid.row_ids, grid.text_columns
+    stated = options.id_column or (key(grid.corner) in SAMPLE_IDS and all(ids))
+    candidates = {
+        name: cells for name, cells in columns.items() if key(name) not in (*LABELS, key(options.label or "class"))
+    }
+    if not stated and (better := better_id_column(grid.corner, ids, candidates, known, bool(options.duplicates))):
+        notes.append(f"Rows are named by {better!r}, which is unique and complete. `id_column` chooses another.")
+        grid.row_ids = columns.pop(better)
+        if grid.corner:
+            columns[grid.corner] = ids
+        grid.corner = grid.corner if key(grid.corner) in (*SYMBOLS, *FEATURE_IDS) else better
+    elif not all(ids):
+        grid.row_ids = ids if key(grid.corner) in SAMPLE_IDS else filled_in(ids, candidates)
+        if "" in grid.row_ids:
+            line = grid.lines[grid.row_ids.index("")]
+            raise InputError(path, f"line {line:,} has no ID", "Give the row an ID, or remove it")
+        notes.append(
+            f"{ids.count(''):,} row(s) have no {grid.corner or 'ID'!r}, and are named by another of their IDs."
+        )
