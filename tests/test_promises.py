@@ -106,8 +106,8 @@ def test_released_names_take_the_same_arguments(module):
 
 
 def test_an_old_path_warns_at_the_line_that_uses_it(tmp_path):
-    lines = ["from charshrink.data.labels import MIN_CLASS", "from charshrink.data.cohort import prepare"]
-    lines += ["from charshrink.study.tables import genes_table", "from charshrink.data.cohort import steps, labels"]
+    lines = ["from charshrink.data.labels import MIN_CLASS", "from charshrink.data.prepare import prepare"]
+    lines += ["from charshrink.study.tables import genes_table", "from charshrink.data.cohort import steps"]
     (tmp_path / "old.py").write_text("\n".join(lines))
     output = execute(tmp_path, sys.executable, "old.py")
     assert re.findall(r"old.py:(\d): DeprecationWarning: charshrink\S+ has moved", output) == ["1", "2", "3"]

@@ -37,6 +37,8 @@ def _imports(module: str) -> list[str]:
             above = package[: len(package) + 1 - node.level] if node.level else []
             origin = ".".join(filter(None, [*above, node.module]))
             names += [f"{origin}.{alias.name}" for alias in node.names]
+    if path.parts[-2:] == ("kinds", "__init__.py"):  # `for_kind` loads the modules beside it by name
+        names += [".".join([*package, other.stem]) for other in path.parent.glob("[a-z]*.py")]
     ours = [name.removeprefix("charshrink.") for name in names if name.startswith("charshrink.")]
     return [name if _path(name).is_file() else name.rpartition(".")[0] for name in ours]
 

@@ -128,7 +128,7 @@ properties:
   primary: *text
   fdr: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.1, cure: Give a share such as 0.1 }
   priors: { <<: *priors, default: data }
-  one_se: { type: boolean, default: false }
+  one_se: { type: [boolean, string], enum: [false, true, plain, paired], default: false }
   screen_in_folds: { type: boolean, default: false }
   permutations: { type: integer, minimum: 0, default: 0 }
   permutation_splits: { type: integer, minimum: 1, default: 5 }

@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import ndtri, stdtr
 
-from charshrink.analyses.genes.selection import pair_names, without_pairs
+from charshrink.analyses.genes.selection import pair_names
+from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.statistics.gene_tests import designs, testable, trend_of
 from charshrink.analyses.statistics.moderated import benjamini_hochberg, fit_genes, moderated_statistics
 from charshrink.analyses.statistics.units import unit_means, units
@@ -34,7 +35,7 @@ def enrichment(study: Study) -> pd.DataFrame:
     table = enrichment_table(
         study.dataset, read_gene_sets(asked.gene_sets), study.primary.genes, asked.covariates, asked.batch
     )
-    return without_pairs(study, table)
+    return Scoring.of(study.dataset.outcome).gene_table(table)
 
 
 def enrichment_table(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,6 @@ from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
 from charshrink.results.records import FinalRecord, PermutationRecord, SplitRecord
-from charshrink.results.tsv import classified_table
 
 KEYS = ["method", "k"]
 FIRST = ["model_size", "genes", "alpha", "converged"]  # after the key and the main score
@@ -112,8 +111,7 @@ class Study:
             np.zeros(len(self.dataset.samples)),
         )
         for record in self.primary_records:
-            columns = record.get("columns")
-            sums[record["test"]] += np.transpose([next(iter(columns.values()))]) if columns else record["probabilities"]
+            sums[record["test"]] += self.dataset.outcome.main_prediction(_predictions_in(record))
             counts[record["test"]] += 1
         return sums / np.where(counts > 0, counts, np.nan)[:, None]
 
@@ -122,12 +120,14 @@ def predictions_table(dataset: Dataset, records: Sequence[SplitRecord]) -> pd.Da
     keys = pd.DataFrame([record["key"] for record in records for _ in record["test"]])
     rows = np.concatenate([record["test"] for record in records])
     samples = [dataset.samples[i] for i in rows]
-    if not dataset.classes:
-        truth = pd.DataFrame({"sample": samples, **dataset.outcome.take(rows).columns()})
-        said = pd.concat([pd.DataFrame(record["columns"]) for record in records], ignore_index=True)
-        return pd.concat([keys, truth, said], axis=1)
-    probabilities = np.vstack([record["probabilities"] for record in records])
-    called = np.concatenate([record["called"] for record in records]) if "called" in records[0] else None
-    table = classified_table(samples, dataset.classes, probabilities, called)
-    table.insert(1, "class", [dataset.classes[j] for j in dataset.labels[rows]])
-    return pd.concat([keys, table], axis=1)
+    outcome = dataset.outcome
+    truth = pd.DataFrame({"sample": samples, **outcome.take(rows).columns()})
+    parts = [_predictions_in(record) for record in records]
+    names = [name for name in parts[0] if "columns" in records[0] or name in ("probabilities", "called")]
+    said = {name: [value for part in parts for value in part[name]] for name in names}
+    return pd.concat([keys, truth, pd.DataFrame(outcome.prediction_columns(said))], axis=1)
+
+
+def _predictions_in(record: SplitRecord) -> Mapping[str, Any]:
+    """Returns the outcome's `predictions` that a record holds."""
+    return record.get("columns") or record

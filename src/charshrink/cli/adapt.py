@@ -9,7 +9,6 @@ from charshrink.errors import printable
 from charshrink.files import sha256
 from charshrink.model import Model
 from charshrink.model.site import adapt
-from charshrink.outcomes.classes import decide
 
 
 def command(given: argparse.Namespace) -> None:
@@ -22,10 +21,10 @@ def command(given: argparse.Namespace) -> None:
     found.model.save(given.output)
     tell(dataset.notes, found.warnings, [])
     if labelled:
-        called = decide(found.held_out, None if model.joint else model.calibration) if model.classes else None
+        called = model.transfer.calls(found.held_out, None if model.joint else model.calibration)
         lines = score_lines(dataset.subset(found.rows), found.held_out, called, "Error at this site")
         lines.append(
-            f"Each sample was scored{' by its genes' if model.joint else ''} with an alignment that was calibration "
+            f"Each sample was scored{' by its genes' if model.joint else ''} with an alignment that was fitted "
             "without its subject."
         )
     else:

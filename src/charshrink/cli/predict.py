@@ -13,7 +13,7 @@ from charshrink.data.dataset import Dataset
 from charshrink.files import write_text
 from charshrink.model import Model
 from charshrink.model.prediction import Prediction, predict
-from charshrink.results.tsv import classified_table, to_tsv
+from charshrink.results.tsv import to_tsv
 
 
 def command(given: argparse.Namespace) -> None:
@@ -45,17 +45,10 @@ def command(given: argparse.Namespace) -> None:
 
 def _table(model: Model, dataset: Dataset, result: Prediction, labelled: bool) -> pd.DataFrame:
     trusted = np.array(result.reasons) == ""
-    if model.classes:
-        table = classified_table(dataset.samples, model.classes, result.probabilities, result.called)
-    else:  # it has no call to withhold, so the numbers themselves are
-        table = pd.DataFrame(model.predictions(result.scores))[trusted].reindex(range(len(trusted)))
-        table.insert(0, "sample", dataset.samples)
-    for place, (name, column) in enumerate(dataset.outcome.columns().items() if labelled else (), 1):
-        table.insert(place, name, column)
+    predicted, last = model.transfer.table(result.scores, result.called, trusted)
+    table = pd.DataFrame({"sample": dataset.samples, **(dataset.outcome.columns() if labelled else {}), **predicted})
     if result.unfamiliar is not None:
         table["unfamiliar"] = result.unfamiliar
     if model.training.get("synthetic"):
         table["synthetic"] = True
-    if model.classes:
-        table["call"] = table["predicted"].where(trusted, "")
-    return table.assign(reason=list(result.reasons))
+    return table.assign(**last, reason=list(result.reasons))

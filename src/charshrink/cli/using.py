@@ -9,10 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from charshrink.analyses.statistics.inference import binomial_interval
-from charshrink.analyses.validation.scores import ENDS, response_scores
+from charshrink.analyses.kinds import Scoring
 from charshrink.arrays import Floats, Ints
 from charshrink.cli.inspect import reading_keys
 from charshrink.data.cohort.labels import assign_groups
@@ -22,9 +20,7 @@ from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset
 from charshrink.errors import InputError, printable
 from charshrink.model import Model
-from charshrink.outcomes.classes import prediction_scores
-from charshrink.outcomes.kinds import CLASSES, NUMERIC, OUTCOME_KEYS, SCORES, SURVIVAL, kind_of
-from charshrink.outcomes.response import Response
+from charshrink.outcomes.kinds import KIND, NUMERIC, OUTCOME_KEYS, kind_of
 from charshrink.study.cohort import match_classes, match_response
 
 
@@ -38,10 +34,8 @@ def read_for(given: argparse.Namespace, model: Model) -> tuple[Dataset, bool]:
         keys["outcome"] = keys.pop("label")
     labelled = any(key in keys for key in OUTCOME_KEYS)
     if labelled and kind_of(keys) != model.kind:
-        flags = {CLASSES: "--label", NUMERIC: "--outcome", SURVIVAL: "--time and --event"}[model.kind]
-        raise InputError(
-            given.model, f"the outcome of this model is of the kind {model.kind!r}", f"Name it with {flags}"
-        )
+        kind = KIND[model.kind]
+        raise InputError(given.model, f"this model predicts {kind.noun}", f"Name the outcome with {kind.flags}")
     covariates = [covariate["name"] for covariate in model.joint["covariates"]] if model.joint else []
     dataset = _read(given.file, ReadOptions.of(keys | {"covariates": covariates}), model)
     if labelled and model.classes:
@@ -72,22 +66,7 @@ def tell(notes: list[str], warnings: list[str], lines: list[str]) -> None:
 def score_lines(cohort: Dataset, scores: Floats, called: Ints | None, title: str = "Test error") -> list[str]:
     """How well the scores do on those of the cohort's samples whose outcome is known."""
     rows = np.flatnonzero(cohort.outcome.known())
-    outcome, groups, scores = cohort.outcome.take(rows), cohort.groups[rows], scores[rows]
     if not len(rows):
         return []
-    if isinstance(outcome, Response):
-        table = pd.DataFrame(outcome.predictions(scores))
-        found, name = response_scores(outcome, groups, table, np.ones(len(rows), bool)), outcome.score_name
-        value, low, high = (SCORES[name].number(found[name + end]) for end in ENDS)
-        return [f"{SCORES[name].label}: {value} on {len(rows):,} samples (95% interval {low} to {high})"]
-    assert called is not None
-    y = outcome.codes()
-    found, right = prediction_scores(scores, y, called[rows]), called[rows] == y
-    least, most = binomial_interval(found["error"], len(set(groups)))
-    lines = [
-        f"{title}: {found['error']:.1%} of {len(y):,} samples (95% interval {100 * least:.1f} to {100 * most:.1f})",
-        f"Balanced error: {found['balanced_error']:.1%}",
-    ]
-    if not np.isnan(found["auc"]):
-        lines.append(f"AUC: {found['auc']:.3f}")
-    return lines + [f"  {cohort.classes[j]}: {right[y == j].sum():,} of {(y == j).sum():,} right" for j in np.unique(y)]
+    own_calls = None if called is None else called[rows]
+    return Scoring.of(cohort.outcome).score_lines(cohort.subset(rows), scores[rows], own_calls, title)

@@ -11,10 +11,7 @@ from charshrink.arrays import Bools, Floats, Ints
 from charshrink.errors import listed
 from charshrink.files import PathLike, atomic
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.classes import Classes
-from charshrink.outcomes.numeric import Numeric
-from charshrink.outcomes.response import Response
-from charshrink.outcomes.survival import Survival
+from charshrink.outcomes.stored import stored_outcome
 from charshrink.results.records import Transform
 
 
@@ -92,9 +89,7 @@ class Dataset:
     @property
     def outcome(self) -> Outcome:
         """What is to be predicted, once preparation has set it."""
-        if self.response.size:
-            return (Numeric if self.response.shape[1] == 1 else Survival)(self.response, self.label)
-        return Classes(self.labels, self.classes)
+        return stored_outcome(self.labels, self.classes, self.response, self.label)
 
     def keep_samples(self, rows: Ints) -> None:
         """Keep these rows of all that is known of each sample. The subjects are numbered anew."""
@@ -144,6 +139,4 @@ class Dataset:
 
     def with_outcome(self, outcome: Outcome) -> "Dataset":
         """The same samples with another outcome of the same kind, such as a permuted one."""
-        if isinstance(outcome, Response):
-            return replace(self, response=outcome.values)
-        return replace(self, labels=outcome.codes())
+        return replace(self, **outcome.fields())

@@ -17,8 +17,8 @@ from charshrink.arrays import Bools, Floats, Ints
 from charshrink.estimators.docs import documented
 from charshrink.estimators.folds import dealt_folds, positions
 from charshrink.estimators.paths.base import check_number
-from charshrink.estimators.response_search import ResponseSearch
 from charshrink.estimators.rule import Choice
+from charshrink.estimators.search import Search
 from charshrink.estimators.signature import one_thread
 from charshrink.outcomes.numeric import Numeric
 from charshrink.outcomes.response import Response
@@ -47,7 +47,7 @@ class ResponseSignature(BaseEstimator):
         if not folds or not all(len(train) for train, _ in folds):
             raise ValueError("The folds leave nothing to learn from: there must be two subjects or more.")
         with one_thread():
-            search = ResponseSearch(X, outcome, folds, tol=self.tol, max_iter=self.max_iter)
+            search = Search(X, outcome, folds, tol=self.tol, max_iter=self.max_iter)
             choice = search.choose(max_genes=self.max_genes)
         self.coef_, self.intercept_ = choice.rule.coef[0], float(choice.rule.intercept[0])
         self.alpha_, self.ridge_ = choice.setting["alpha"], choice.setting["gamma"]

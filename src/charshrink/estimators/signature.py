@@ -12,7 +12,8 @@ from charshrink.estimators.base import LinearClassifier, training_data
 from charshrink.estimators.docs import documented
 from charshrink.estimators.folds import forgiving_folds
 from charshrink.estimators.paths.base import Priors, check_number
-from charshrink.estimators.signature_search import SignatureSearch
+from charshrink.estimators.search import Search
+from charshrink.outcomes.classes import Classes
 
 _threads = cache(ThreadpoolController)
 
@@ -86,8 +87,8 @@ class SignatureLDA(LinearClassifier):
         values, codes = training_data(self, X, y)
         folds = forgiving_folds(self.cv, codes, groups)
         with one_thread():
-            search = SignatureSearch(
-                values, codes, folds, tol=self.tol, search_tol=self.search_tol, max_iter=self.max_iter
+            search = Search(
+                values, Classes(codes), folds, tol=self.tol, search_tol=self.search_tol, max_iter=self.max_iter
             )
             choice = search.choose(max_genes=self.max_genes)
             self._adopt(choice.rule, values, codes)

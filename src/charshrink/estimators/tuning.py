@@ -10,6 +10,7 @@ import numpy as np
 from charshrink.arrays import Floats, Ints
 from charshrink.estimators.paths.base import PathMethod
 from charshrink.estimators.rule import Choice, Rule, Setting, log_posterior
+from charshrink.estimators.standard_errors import PAIRED, OneSE, paired_standard_errors, standard_errors
 
 Loss = Literal["error", "brier"]
 TIE = 1e-6  # losses this close are equal; on separable classes Brier scores differ only in far decimals
@@ -102,7 +103,8 @@ class Tuning:
         self._require(reached)
         pooled = np.hstack([fold[:reached] for fold in losses])
         self.loss: Floats = pooled.mean(axis=1)
-        self.standard_error: Floats = pooled.std(axis=1) / np.sqrt(max(pooled.shape[1] - 1, 1))
+        self.standard_error = standard_errors(pooled)
+        self.paired_standard_error = paired_standard_errors(pooled)
 
     def _race(self, loss: Loss) -> None:
         """Take the settings in turn. Once some folds alone have lost more than the best did in all, the rest wait."""
@@ -123,7 +125,8 @@ class Tuning:
             if totals[-1] < best:
                 best, dense = total, all(runner.is_dense() for runner in self._runners)
         self._require(len(totals))
-        self.loss, self.standard_error = np.array(totals) / samples, np.full(len(totals), np.nan)
+        self.loss = np.array(totals) / samples
+        self.standard_error = self.paired_standard_error = np.full(len(totals), np.nan)
 
     def _require(self, reached: int) -> None:
         if not reached:
@@ -140,7 +143,7 @@ class Tuning:
         rules = self._fitted(len(self.grid))
         return next((rule for rule in rules if rule.support.any()), rules[0])
 
-    def choose(self, one_se: bool = False, max_genes: int | None = None) -> Choice | None:
+    def choose(self, one_se: OneSE = False, max_genes: int | None = None) -> Choice | None:
         """The sparsest of the best settings, or of those within a standard error of the best.
 
         Returns None if every model has more than `max_genes` genes, or none at all.
@@ -152,7 +155,8 @@ class Tuning:
         while len(allowed):
             best = allowed[self.loss[allowed].argmin()]
             margin = self.standard_error[best] if one_se else 0.0
-            tied = allowed[self.loss[allowed] <= self.loss[best] + margin + TIE]
+            margins = self.paired_standard_error[allowed] if one_se == PAIRED else margin
+            tied = allowed[self.loss[allowed] <= self.loss[best] + margins + TIE]
             # A dense model is as large further down the path, so there is no need to go there.
             first = self._fitted(tied[0] + 1)[tied[0] :]
             last = tied[0] if first and first[0].size == first[0].pairwise.size else tied[-1]

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 from pandas import DataFrame
 
+from charshrink.figures.kinds import Drawing
 from charshrink.figures.style import WIDTH, legend_above, new_figure, plain_log_axis
 from charshrink.results.folder import Results
 
@@ -37,7 +38,7 @@ def model_size(results: Results) -> Figure:
         axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
         axes.yaxis.set_minor_locator(NullLocator())
         axes.set_ylim(-0.2, 1.5 * largest + 1)
-    axes.set_ylabel("Nonzero coefficients" if results.classes else "Genes")
+    axes.set_ylabel(Drawing.of(results).model_size)
     return figure
 
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from charshrink.arrays import Floats
+from charshrink.figures.kinds import Drawing
 from charshrink.figures.style import (
     COLOURS,
     MOST_NAMED,
@@ -117,7 +118,7 @@ def tuning(results: Results) -> Figure:
             axes.set_xscale("log")
             plain_log_axis(axes.xaxis, (1,) if points["alpha"].max() > 25 * points["alpha"].min() else (1, 2, 5))
         axes.set(title=results.labels[method], xlabel="alpha", ylabel=LOSSES[points["loss"].iloc[0]])
-        axes.set_ylim(bottom=0 if results.classes else None)
+        axes.set_ylim(bottom=Drawing.of(results).lowest_score)
     return figure
 
 
@@ -131,7 +132,7 @@ def panels(results: Results) -> Figure:
         bars = scale * np.abs(curve[[f"{name}_low", f"{name}_high"]].to_numpy().T - curve[name].to_numpy())
         axes.errorbar(places, scale * curve[name], bars, elinewidth=0.5, **look(i))
     axes.set_xticks(range(len(sizes)), [str(size) for size in sizes])
-    axes.set(xlabel="Most genes allowed", ylabel=results.score.axis, ylim=(0 if results.classes else None, None))
+    axes.set(xlabel="Most genes allowed", ylabel=results.score.axis, ylim=(Drawing.of(results).lowest_score, None))
     axes.grid(axis="y")
     legend_above(figure, axes.containers, [results.labels[method] for method in results.methods])
     return figure

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from charshrink.figures.kinds import Drawing
 from charshrink.figures.style import (
     COLOURS,
     MOST_NAMED,
@@ -19,7 +20,6 @@ from charshrink.figures.style import (
     wrapped,
 )
 from charshrink.outcomes.contrasts import REST
-from charshrink.outcomes.kinds import SURVIVAL
 from charshrink.results.folder import Results
 
 MOST_SETS = 15
@@ -66,12 +66,6 @@ def enrichment(results: Results) -> Figure:
     axes.set_yticks(range(len(table)), names, fontsize=7)
     axes.set(xlabel="−log10 q", ylim=(len(table) - 0.4, -0.6))
     axes.margins(x=0.9 if many else 0.2)
-    if results.classes:
-        keys = [
-            f"higher in {wrapped(name)}" for name in (["the first class", "the second"] if many else results.classes)
-        ]
-    else:
-        outcome = "risk" if results.kind == SURVIVAL else short(results.facts["name"])
-        keys = [f"goes with {way} {outcome}" for way in ("higher", "lower")]
+    keys = Drawing.of(results).directions()
     legend_above(figure, [Patch(facecolor=colour) for colour in (COLOURS[1], COLOURS[0])], keys)
     return figure

@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from charshrink.figures.style import COLOURS, WIDTH, new_figure, short, wrapped
-from charshrink.outcomes.kinds import SURVIVAL
+from charshrink.figures.style import COLOURS, WIDTH, new_figure, wrapped
 from charshrink.results.folder import Results
 
 RISK_COLOURS = {"low": COLOURS[0], "middle": "0.45", "high": COLOURS[1]}
@@ -67,23 +66,4 @@ def calibration(results: Results) -> Figure:
 def fitted(results: Results) -> Figure:
     figure = new_figure(0.7 * WIDTH, 3.6)
     draw_fitted(figure.add_subplot(), results.table("fitted"), results.facts["name"])
-    return figure
-
-
-def cohorts(results: Results) -> Figure:
-    survival = results.kind == SURVIVAL
-    table = results.of_primary("validation_risk_groups" if survival else "validation_predictions")
-    parts = list(table.groupby("cohort", sort=False))
-    columns = min(len(parts), 2)
-    rows = -(-len(parts) // columns)
-    figure = new_figure(max(0.8 * WIDTH, 4 * columns), 4 * rows)
-    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[5, 1] * rows)
-    for i, (name, own) in enumerate(parts):
-        row, column = 2 * (i // columns), i % columns
-        axes = figure.add_subplot(grid[row, column] if survival else grid[row : row + 2, column])
-        if survival:
-            draw_curves(axes, figure.add_subplot(grid[row + 1, column]), own, results.facts["name"])
-        else:
-            draw_fitted(axes, own.dropna(subset="observed"), results.facts["name"])
-        axes.set_title(short(name, 40), fontweight="bold")
     return figure

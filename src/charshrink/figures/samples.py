@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
+from charshrink.figures.kinds import Drawing
 from charshrink.figures.style import (
-    COLOURS,
     MOST_NAMED,
     SCALES,
     WIDTH,
@@ -16,10 +16,8 @@ from charshrink.figures.style import (
     look,
     new_figure,
     panel_grid,
-    short,
     wrapped,
 )
-from charshrink.outcomes.kinds import SURVIVAL
 from charshrink.results.folder import Results
 
 
@@ -38,7 +36,7 @@ def overview(results: Results) -> Figure:
     table, classes = results.table("overview").dropna(subset="pc1"), results.classes
     figure = new_figure(WIDTH, 5.2 + 0.1 * min(len(classes), MOST_NAMED))
     panels = figure.subplot_mosaic([["counts", "pca"], ["values", "values"]], height_ratios=[1.5, 1])
-    _outcome(panels["counts"], results, table)
+    Drawing.of(results).outcome(panels["counts"], table)
     table, groups = (table, classes) if classes else (table.assign(**{"class": ""}), [""])
     handles = _scatter(panels["pca"], table, "pc1", "pc2", groups)
     first, second = (f"PC{i} ({table[f'pc{i}_variance'].iloc[0]:.0%} of the variance)" for i in (1, 2))
@@ -54,28 +52,6 @@ def overview(results: Results) -> Figure:
     panels["values"].set(xlabel="Samples, by class" if classes else "Samples", ylabel=scale, xticks=[])
     _legend(figure, handles, classes)
     return figure
-
-
-def _outcome(axes: Axes, results: Results, table: DataFrame) -> None:
-    classes, sizes = results.classes, list(results.about["classes"].values())
-    if results.kind == SURVIVAL:
-        parts = [table.loc[table["event"] == event, "time"] for event in (1, 0)]
-        axes.hist(parts, 15, stacked=True, color=[COLOURS[1], "0.7"], label=["event", "censored"])
-        axes.legend()
-    elif not classes or len(classes) > MOST_NAMED:
-        axes.hist(sizes or table["observed"], 15, color="0.6")
-    else:
-        bars = axes.barh(range(len(classes)), sizes, 0.6, color=[look(j)["color"] for j in range(len(classes))])
-        axes.bar_label(bars, padding=2)
-        axes.set_yticks(
-            range(len(classes)), [wrapped(name, 24) if len(classes) < 8 else short(name, 36) for name in classes]
-        )
-        axes.set(xlabel="Samples", ylim=(len(classes) - 0.4, -0.6))
-        return
-    axes.set(
-        xlabel="Samples in a class" if classes else wrapped(results.facts["name"], 40),
-        ylabel="Classes" if classes else "Samples",
-    )
 
 
 def axes(results: Results) -> Figure:

@@ -1,75 +1,23 @@
 """The primary method on the validation cohorts."""
 
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from pandas import DataFrame, crosstab
 
-from charshrink.figures import prognosis
-from charshrink.figures.calibration import draw_calibration
-from charshrink.figures.diagnostics import draw_confusion
+from charshrink.figures.kinds import Drawing
 from charshrink.figures.style import (
     COLOURS,
-    MOST_NAMED,
-    class_ticks,
-    look,
-    new_figure,
     notice,
     panel_grid,
     short,
-    strips,
-    wrapped,
 )
 from charshrink.results.folder import Results
 
 
 def cohorts(results: Results) -> Figure:
-    if not results.classes:
-        return prognosis.cohorts(results)
-    predictions, classes = results.of_primary("validation_predictions"), results.classes
-    curves, bins = results.of_primary("validation_roc"), results.of_primary("validation_calibration")
-    names, side = list(predictions["cohort"].unique()), max(2.1, 0.27 * min(len(classes), 16))
-    figure = new_figure(4 * side + 0.6, len(names) * (side + 0.6) + 0.2)
-    for name, (confusion, roc, calibration, scores) in zip(names, figure.subplots(len(names), 4, squeeze=False)):
-        rows = predictions[(predictions["cohort"] == name) & (predictions["class"] != "")]
-        _confusion(confusion, rows, classes)
-        confusion.set_title(short(name), fontweight="bold")
-        _roc(roc, curves[curves["cohort"] == name], classes)
-        draw_calibration(calibration, bins[bins["cohort"] == name], classes)
-        strips(scores, [rows.loc[rows["class"] == own, f"p_{own}"].to_numpy(float) for own in classes])
-        class_ticks(scores, classes)
-        scores.set(ylabel="Probability of its own class", ylim=(-0.04, 1.04))
-    return figure
-
-
-def _confusion(axes: Axes, rows: DataFrame, classes: list[str]) -> None:
-    counts = (
-        crosstab(rows["class"].to_numpy(), rows["predicted"].to_numpy())
-        .reindex(index=classes, columns=classes, fill_value=0)
-        .to_numpy()
-    )
-    draw_confusion(axes, 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1), counts)
-    class_ticks(axes, classes, 0.5)
-    if len(classes) <= MOST_NAMED:
-        axes.set_yticks(np.arange(len(classes)) + 0.5, [short(name, 26) for name in classes], fontsize=7)
-    axes.set(xlabel="Predicted", ylabel="True class", xlim=(0, len(classes)))
-
-
-def _roc(axes: Axes, curves: DataFrame, classes: list[str]) -> None:
-    axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)
-    for j, name in list(enumerate(classes))[len(classes) == 2 :]:
-        if len(curve := curves[curves["class"] == name]):
-            label = f"{curve['auc'].iloc[0]:.2f} {wrapped(name, 22)}"
-            axes.plot([0, *curve["fpr"]], [0, *curve["tpr"]], color=look(j)["color"], label=label)
-    if curves.empty:
-        axes.text(0.5, 0.5, "One class: no curve", ha="center")
-    elif len(classes) <= 12:
-        axes.legend(loc="lower right", fontsize=6, title="AUC", title_fontsize=6, labelspacing=0.2, handlelength=1)
-    axes.set(xlabel="False positive rate", ylabel="True positive rate")
+    return Drawing.of(results).cohorts()
 
 
 def genes(results: Results) -> Figure:
-    size = "difference" if results.classes else "effect"
+    size = Drawing.of(results).effect_name
     table = results.table("validation_genes").dropna(subset=f"cohort_{size}")
     if table.empty:
         return notice("No supported gene could be compared in a cohort.")

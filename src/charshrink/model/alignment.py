@@ -7,18 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.special import ndtri, softmax
+from scipy.special import ndtri
 
 from charshrink.arrays import Floats
 from charshrink.data.columns import column_means
+from charshrink.model.kinds.classes import MOST_STRETCH
 from charshrink.model.saved import Model, Reference
 
 SHIFT = 0.3  # in standard deviations of the training data: below this, aligning does more harm than good
 FEWEST_SAMPLES, FEWEST_GENES = 10, 50  # to align as a cohort, and sample by sample
 ONE_SIDED, NAMED_CLASSES = 0.85, 10
-SCATTER = 1.5  # the scores' variance in a mixed cohort, as a multiple of that between its classes
-MOST_STRETCH = 2.0
-DOUBT = 0.1  # the share of a cohort that is added, in equal parts, to its estimated classes
 
 
 class Aligned(NamedTuple):
@@ -118,33 +116,8 @@ def quantile_normalise(reference: Reference, V: Floats) -> Floats:
 
 
 def as_cohort(model: Model, V: Floats) -> tuple[Floats, Floats, Floats, float]:
-    """Give each gene the mean and spread that it would have in training with this cohort's mix of classes.
-
-    The mix is found by turns: align under it, classify, and take the mean probabilities. Genes agree less on another
-    platform, which draws the scores together until all fall into one class, so the scores are stretched to the scatter
-    that the mix implies. Returns the values, the scores, the mix and that stretch.
-    """
-    reference, used, J = model.profile(), len(model.genes), len(model.classes)
+    """Give each gene the mean and spread that it would have in training. Returns what `Transfer.align_cohort` does."""
     Z = V - np.nan_to_num(column_means(V), neginf=0.0)
     deviations = np.sqrt(np.maximum(column_means(Z**2), 0))
     Z /= np.where(deviations > 1e-9, deviations, np.inf)
-    if not model.classes:  # the outcome is taken to be spread as in training
-        centre, spread = reference.mixture(reference.shares)
-        return centre + spread * Z, model.scores((centre + spread * Z)[:, :used]), reference.shares, 1.0
-    contrasts, mix, added = (model.coef - model.coef.mean(axis=0)).T, np.full(J, 1 / J), 1 + DOUBT * len(V) / J
-    intercept = model.intercept - model.intercept.mean()
-    if model.reference:  # the cohort is laid on the training means, so the boundaries go midway between those
-        midpoints = (reference.means + reference.means.mean(axis=0))[:, :used] / 2
-        intercept = np.log(reference.priors) - np.einsum("ij,ji->j", contrasts, midpoints)
-    for _ in range(100):
-        centre, spread = reference.mixture(mix)
-        offsets = (spread[:used] * np.nan_to_num(Z[:, :used])) @ contrasts
-        between = mix @ (((reference.means - centre)[:, :used] @ contrasts) ** 2).sum(axis=1)
-        scatter = (offsets**2).sum(axis=1).mean()
-        stretch = min(np.sqrt(SCATTER * between / scatter), MOST_STRETCH) if between > 1e-12 * scatter > 0 else 1.0
-        scores = centre[:used] @ contrasts + intercept + stretch * offsets
-        expected = softmax(scores + np.log(mix / reference.priors), axis=1).sum(axis=0) + added
-        before, mix = mix, expected / expected.sum()
-        if np.abs(mix - before).max() < 1e-4:
-            break
-    return centre + spread * Z, scores, mix, float(stretch)
+    return model.transfer.align_cohort(Z)

@@ -9,7 +9,7 @@ import numpy as np
 
 from charshrink.errors import InputError
 from charshrink.files import PathLike, read_json, write_text
-from charshrink.outcomes.kinds import CLASSES, KINDS, SURVIVAL
+from charshrink.outcomes.kinds import CLASSES, KINDS
 
 FORMAT, VERSION = "charshrink-model", 3
 Content = dict[str, Any]
@@ -105,14 +105,9 @@ def _check_reference(reference: Content, content: Content) -> None:
 
 
 def _check_additions(content: Content) -> None:
-    learnt, joint, site = content["learnt"], content["joint"], content["site"]
+    joint, site = content["joint"], content["site"]
     _require(all(isinstance(name, str) for names in content["aliases"].values() for name in names))
     _require(site is None or isinstance(site["distrust"], str))
-    if content["kind"] == SURVIVAL:
-        steps = len(learnt["times"])
-        _make_arrays(dict(learnt), times=(steps,), hazard=(steps,), cutoffs=(2,), horizons=(len(learnt["horizons"]),))
-    elif learnt:
-        _require(len(content["classes"]) == 2 and learnt["class"] in (0, 1) and np.isfinite(learnt["log_odds"]))
     if joint is not None:
         columns = sum(
             len(part["levels"]) if "levels" in part else int(part["spread"] > 0) for part in joint["covariates"]

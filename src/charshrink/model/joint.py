@@ -12,8 +12,6 @@ from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.labels import folded, is_unknown
 from charshrink.data.cohort.variables import amount_of, amounts
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.kinds import NUMERIC
-from charshrink.outcomes.response import Response
 from charshrink.results.records import Covariate, Joint
 
 Annotations = Mapping[str, Sequence[str]]
@@ -62,8 +60,7 @@ def fit_joint(outcome: Outcome, annotations: Annotations, rows: Ints, held_out: 
     covariates = learn_coding(annotations, rows)
     Z, working = coded(covariates, annotations, rows), outcome.working_response()
     m = working.shape[1]
-    unit = float(working.std()) if outcome.kind == NUMERIC else 1.0  # of the scores
-    level = outcome.level() if isinstance(outcome, Response) else 0.0
+    level, unit = outcome.level(), outcome.unit()
     genes = np.zeros((len(rows), m)) if held_out is None else held_out - held_out.mean(axis=0)
     size = float(genes.std()) or 1.0
 

@@ -20,7 +20,6 @@ from charshrink.model.joint import joint_scores, level_of
 from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.saved import Model
 from charshrink.model.trust import Assessed, assess
-from charshrink.outcomes.classes import decide
 from charshrink.results.records import Joint
 
 ADAPT = "For later patients from this site, `charshrink adapt` learns the alignment once."
@@ -55,26 +54,24 @@ def predict(
 ) -> Prediction:
     """`asked` is the alignment. With `allow_missing`, a gene that the file lacks is held at its training mean."""
     adaptable = asked != "none" and not (model.site and asked == "auto")
-    preprocessed = preprocess(model, path, dataset, adaptable, transformed, allow_missing)
-    n, warnings, softening = len(dataset.samples), preprocessed.warnings, 1.0
+    prepared = preprocess(model, path, dataset, adaptable, transformed, allow_missing)
+    n, warnings, shrinkage = len(dataset.samples), prepared.warnings, 1.0
     # A sample that failed is scored as if nothing were known of it.
-    scores = np.tile(np.log(model.profile().priors) if model.classes else model.scores(model.imputation), (n, 1))
+    scores = np.tile(model.transfer.uninformed_scores(), (n, 1))
     unfamiliar = np.ones(n, bool) if model.reference else None
-    reasons = [preprocessed.failures.get(row, "") for row in range(n)]
-    if len(preprocessed.sound):
-        assessed = assess(model, preprocessed.V, asked)
-        scores[preprocessed.sound], softening = assessed.scores, assessed.softening
+    reasons = [prepared.failures.get(row, "") for row in range(n)]
+    if len(prepared.sound):
+        assessed = assess(model, prepared.V, asked)
+        scores[prepared.sound], shrinkage = assessed.scores, assessed.shrinkage
         if unfamiliar is not None:
-            unfamiliar[preprocessed.sound] = assessed.unfamiliar
-        for row, reason in zip(preprocessed.sound, assessed.reasons):
-            reasons[row] = preprocessed.refusal or reason
-        warnings += _on_alignment(
-            model, [dataset.samples[i] for i in preprocessed.sound], preprocessed, assessed, asked
-        )
+            unfamiliar[prepared.sound] = assessed.unfamiliar
+        for row, reason in zip(prepared.sound, assessed.reasons):
+            reasons[row] = prepared.refusal or reason
+        warnings += _on_alignment(model, [dataset.samples[i] for i in prepared.sound], prepared, assessed, asked)
     if model.joint:
         covariates, notes = _covariates(model.joint, path, dataset)
-        scores, warnings, softening = joint_scores(model.joint, covariates, np.arange(n), scores), warnings + notes, 1.0
-    called = decide(scores / softening, model.calibration) if model.classes else None
+        scores, warnings, shrinkage = joint_scores(model.joint, covariates, np.arange(n), scores), warnings + notes, 1.0
+    called = model.transfer.calls(scores / shrinkage, model.calibration)
     return Prediction(scores, unfamiliar, warnings + no_calls(dataset.samples, reasons), reasons, called)
 
 
@@ -91,27 +88,27 @@ def no_calls(samples: Sequence[str], reasons: Sequence[str]) -> list[str]:
 
 
 def _on_alignment(
-    model: Model, samples: list[str], preprocessed: Preprocessed, assessed: Assessed, asked: str
+    model: Model, samples: list[str], prepared: Preprocessed, assessed: Assessed, asked: str
 ) -> list[str]:
     aligned = assessed.aligned
     if aligned.how == "none":
-        warnings = model.scale_warnings(samples, preprocessed.V[:, : len(model.genes)], preprocessed.logged)
-        measured = (~np.isnan(preprocessed.V)).any(axis=0).sum()
+        warnings = model.scale_warnings(samples, prepared.V[:, : len(model.genes)], prepared.logged)
+        measured = (~np.isnan(prepared.V)).any(axis=0).sum()
         if len(samples) < FEWEST_SAMPLES and measured < FEWEST_GENES and not model.site:
             warnings.append(
                 f"A shift between laboratories can hide in {len(samples)} sample(s) of {measured} genes. Unless these "
                 "were measured as the training data were, make a model for their site with `charshrink adapt`."
             )
         return warnings + aligned.cautions
-    assumption = "are of several classes" if model.classes else "span the same outcomes as the training data"
+    assumption = model.transfer.cohort_assumption
     way = "sample by sample" if aligned.how == "sample" else f"as a cohort, which assumes that they {assumption}"
     seem = "The data are on another scale than the training data, so they" if asked == "auto" else "The data"
-    hint = " They look logged already; if so, pass --transformed." if preprocessed.logged else ""
+    hint = " They look logged already; if so, pass --transformed." if prepared.logged else ""
     warnings = [f"{seem} were aligned {way}: {aligned.reason}.{hint} {ADAPT}"]
-    if assessed.softening < 1:
+    if assessed.shrinkage < 1:
         known = f" (concordance {assessed.coexpression.value:.2f})" if assessed.coexpression else ""
         warnings.append(
-            f"To allow for the shift{known}, the scores were softened by a factor of {assessed.softening:.2g}."
+            f"To allow for the shift{known}, the scores were shrunk by a factor of {assessed.shrinkage:.2g}."
         )
     return warnings + aligned.cautions
 

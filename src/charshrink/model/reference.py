@@ -22,7 +22,7 @@ MARGIN = 3.0  # robust standard deviations of the training samples' log distance
 
 def reference_of(dataset: Dataset, genes: Ints, usable: Ints, priors: Any = None) -> Reference:
     """For a model that uses the columns `genes`, out of the `usable` ones."""
-    y = strata_of(dataset)
+    y = dataset.outcome.profile_codes()
     strongest = _strongest(dataset.values, y, np.arange(len(y)), usable)
     own = genes[np.argsort(strongest.argsort()[usable.searchsorted(genes)], kind="stable")]
     anchors = np.array(list(dict.fromkeys([*own[:OWN_ANCHORS], *usable[strongest[:ANCHORS]]]))[:ANCHORS], int)
@@ -56,13 +56,6 @@ def reference_of(dataset: Dataset, genes: Ints, usable: Ints, priors: Any = None
 
 def _rounded(values: Floats) -> Floats:
     return np.array([float(f"{value:.7g}") for value in values.ravel().tolist()]).reshape(values.shape)
-
-
-def strata_of(dataset: Dataset) -> Ints:
-    """The classes or, for any other outcome, its thirds."""
-    if dataset.classes:
-        return dataset.labels
-    return np.argsort(np.argsort(dataset.outcome.working_response()[:, 0], kind="stable")) * 3 // len(dataset.samples)
 
 
 def limit_of(usual: Floats, genes: int) -> float:

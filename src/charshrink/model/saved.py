@@ -10,10 +10,10 @@ from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.model import file, scale
-from charshrink.outcomes.classes import Classes
-from charshrink.outcomes.kinds import CLASSES, NUMERIC, SURVIVAL
-from charshrink.outcomes.numeric import Numeric
-from charshrink.outcomes.survival import Survival
+from charshrink.model.kinds import Transfer
+from charshrink.outcomes.base import Outcome
+from charshrink.outcomes.kinds import CLASSES
+from charshrink.outcomes.stored import outcome_without_samples
 from charshrink.results.records import Joint, Site, Training, Transform
 
 
@@ -101,6 +101,16 @@ class Model:
     aliases: dict[str, list[str]] = field(default_factory=dict)
 
     @property
+    def outcome(self) -> Outcome:
+        """What the model predicts, with no samples."""
+        return outcome_without_samples(self.kind, self.classes, self.training.get("outcome", ""))
+
+    @property
+    def transfer(self) -> Transfer:
+        """How a model of this kind is carried to another cohort."""
+        return Transfer.of(self)
+
+    @property
     def calibration(self) -> dict[str, Any]:
         """What predictions need beside the scores. The file keeps it under `learnt`."""
         return self.learnt
@@ -117,7 +127,10 @@ class Model:
             parts = {part.name: content[part.name] for part in fields(cls)}
             if parts["reference"] is not None:
                 parts["reference"] = Reference(**parts["reference"])
-            return cls(**parts)
+            model = cls(**parts)
+            if not model.transfer.check_calibration():
+                raise ValueError("its calibration is not whole")
+            return model
 
     def scores(self, X: Floats) -> Floats:
         """For transformed values of `genes`, in their order. Missing ones are imputed."""
@@ -172,9 +185,8 @@ class Model:
     @property
     def weights(self) -> Floats:
         """How far one standard deviation of each gene moves the scores."""
-        return (np.ptp(self.coef, axis=0) if self.classes else np.abs(self.coef[0])) * self.spread
+        return self.transfer.weights() * self.spread
 
     def predictions(self, scores: Floats) -> dict[str, Any]:
         """What its kind of outcome makes of some scores."""
-        kind = {CLASSES: Classes, NUMERIC: Numeric, SURVIVAL: Survival}[self.kind]
-        return kind.predictions(scores, self.learnt)  # type: ignore[attr-defined]
+        return self.outcome.predictions(scores, self.calibration)

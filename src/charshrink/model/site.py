@@ -19,9 +19,8 @@ from charshrink.model.prediction import no_calls
 from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.reference import limit_of
 from charshrink.model.saved import Model, Reference
-from charshrink.model.trust import coexpression_failure, shrinkage_for, shrunk_scores
+from charshrink.model.trust import coexpression_failure, shrinkage_for
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.kinds import NUMERIC
 from charshrink.results.records import Site
 
 
@@ -53,47 +52,51 @@ def adapt(
     """If `labelled`, the data set has an outcome of the model's kind, and its subjects."""
     if model.site:
         raise InputError(path, "the model is adapted to a site already", "Adapt the model that the study saved")
-    preprocessed = preprocess(model, path, dataset, True, transformed, allow_missing)
-    if len(preprocessed.sound) < FEWEST_SAMPLES:
-        cause = f"it has {len(preprocessed.sound)} sound sample(s), too few to learn a site's alignment from"
+    prepared = preprocess(model, path, dataset, True, transformed, allow_missing)
+    if len(prepared.sound) < FEWEST_SAMPLES:
+        cause = f"it has {len(prepared.sound)} sound sample(s), too few to learn a site's alignment from"
         raise InputError(path, cause, f"Bring {FEWEST_SAMPLES} or more; 20 with their outcomes serve well")
-    reference, cohort = model.profile(), dataset.subset(preprocessed.sound)
-    failed = [preprocessed.failures.get(row, "") for row in range(len(dataset.samples))]
-    warnings = preprocessed.warnings + [
+    reference, cohort = model.profile(), dataset.subset(prepared.sound)
+    failed = [prepared.failures.get(row, "") for row in range(len(dataset.samples))]
+    warnings = prepared.warnings + [
         text.replace("No call for", "Left out") for text in no_calls(dataset.samples, failed)
     ]
-    X, guess = preprocessed.V[:, : len(model.genes)], align(model, preprocessed.V, "cohort")
+    X, guess = prepared.V[:, : len(model.genes)], align(model, prepared.V, "cohort")
     rows = np.flatnonzero(cohort.outcome.known()) if labelled else np.zeros(0, int)
     member = np.tile(reference.shares if guess.mix is None else guess.mix, (len(X), 1))  # each sample's classes
-    if model.classes and labelled:
-        member[rows] = np.eye(len(model.classes))[cohort.labels[rows]]
-    else:
+    known = model.transfer.with_known_mix(member, cohort.outcome) if labelled else None
+    if known is None:
         warnings += guess.cautions
-    shifted = shift(reference, preprocessed.V) >= SHIFT
+    else:
+        member = known
+    shifted = shift(reference, prepared.V) >= SHIFT
 
     def learnt_from(kept: Bools) -> Map:
         if not shifted:
             return Map(np.zeros(X.shape[1]), np.ones(X.shape[1]))
         found = _map(reference, X[kept], member[kept].mean(axis=0))
-        return _levelled(model, found, X, cohort, kept) if labelled and model.kind == NUMERIC else found
+        if not len(own := rows[kept[rows]]):
+            return found
+        scores = model.scores(found.offset + found.factor * X[own])
+        return found._replace(offset=found.offset + model.transfer.site_offsets(cohort.outcome.take(own), scores))
 
     held_out = np.zeros((len(rows), len(model.coef)))
     for place, row in enumerate(rows):
         offset, factor = learnt_from(cohort.groups != cohort.groups[row])
         held_out[place] = model.scores(offset + factor * X[row])
     found = coexpression(reference, guess.values, member.mean(axis=0)) if model.reference else None
-    distrust = preprocessed.refusal or coexpression_failure(found, shifted).replace(
+    distrust = prepared.refusal or coexpression_failure(found, shifted).replace(
         "its cohort", "its site's reference cohort"
     )
     if distrust and len(rows) and _proves_itself(cohort.outcome.take(rows), held_out):
         distrust = ""
     whole = learnt_from(np.ones(len(X), bool))
-    softening = shrinkage_for(model, model.scores(whole.offset + whole.factor * X), found) if shifted else 1.0
+    shrinkage = shrinkage_for(model, model.scores(whole.offset + whole.factor * X), found) if shifted else 1.0
     site: Site = {"samples": len(X), "labelled": len(rows), "sha256": dataset.checksum, "distrust": distrust}
-    built = _built_in(model, preprocessed, dataset, whole._replace(factor=preprocessed.sign * whole.factor), softening)
+    built = _built_in(model, prepared, dataset, whole._replace(factor=prepared.sign * whole.factor), shrinkage)
     if distrust:
         warnings.append(f"The new model will give no call to any sample, because {distrust}.")
-    return Adapted(replace(built, site=site), preprocessed.sound[rows], held_out, warnings)
+    return Adapted(replace(built, site=site), prepared.sound[rows], held_out, warnings)
 
 
 def _map(reference: Reference, X: Floats, mix: Floats) -> Map:
@@ -111,16 +114,6 @@ def _map(reference: Reference, X: Floats, mix: Floats) -> Map:
     return Map(centre - factor * filled.mean(axis=0), factor)
 
 
-def _levelled(model: Model, found: Map, X: Floats, cohort: Dataset, kept: Bools) -> Map:
-    """A site's numbers may be higher or lower than those in training. Its labels say by how much."""
-    rows = kept & cohort.outcome.known()
-    if not rows.any():
-        return found
-    gap = np.mean(cohort.response[rows] - model.scores(found.offset + found.factor * X[rows]))
-    direction = np.sign(model.coef[0]) * model.spread
-    return found._replace(offset=found.offset + gap * direction / (model.coef[0] @ direction))
-
-
 def _proves_itself(outcome: Outcome, scores: Floats) -> bool:
     """Whether the scores go with the outcome beyond doubt, by a one-sided test at 1%."""
     working, centred = outcome.working_response(), scores - scores.mean(axis=0)
@@ -131,24 +124,24 @@ def _proves_itself(outcome: Outcome, scores: Floats) -> bool:
     return bool(np.vdot(working, centred) > np.quantile(null, 0.99))
 
 
-def _built_in(model: Model, preprocessed: Preprocessed, dataset: Dataset, found: Map, softening: float) -> Model:
+def _built_in(model: Model, prepared: Preprocessed, dataset: Dataset, found: Map, shrinkage: float) -> Model:
     """The model on the site's own scale and IDs. A gene that the site lacks stays at its training mean."""
-    kept = np.flatnonzero(preprocessed.columns >= 0)
+    kept = np.flatnonzero(prepared.columns >= 0)
     offset, factor = found.offset[kept], found.factor[kept]
     at_zero = model.imputation.copy()
     at_zero[kept] = offset
-    genes, old = [dataset.features[i] for i in preprocessed.columns[kept]], model.profile()
-    symbols = [dataset.symbols[preprocessed.columns[i]] or model.symbols[i] for i in kept]
+    genes, old = [dataset.features[i] for i in prepared.columns[kept]], model.profile()
+    symbols = [dataset.symbols[prepared.columns[i]] or model.symbols[i] for i in kept]
     means, within = (old.means[:, kept] - offset) / factor, old.within[kept] / factor**2
     reference = Reference(genes, symbols, old.shares, old.priors, means, within, 1.0)
-    own_limit = limit_of(distances(reference, preprocessed.sign * preprocessed.V[:, kept]), len(kept))
+    own_limit = limit_of(distances(reference, prepared.sign * prepared.V[:, kept]), len(kept))
     reference.limit = max(own_limit, old.limit) if model.reference else own_limit
-    transform = preprocessed.transform.copy()
+    transform = prepared.transform.copy()
     transform.pop("reason", None)
     transform.pop("raised", None)
     learnt = model.calibration
     if "log_odds" in learnt and not model.joint:
-        learnt = learnt | {"log_odds": softening * learnt["log_odds"]}
+        learnt = learnt | {"log_odds": shrinkage * learnt["log_odds"]}
     return replace(
         model,
         transform=transform,
@@ -156,8 +149,8 @@ def _built_in(model: Model, preprocessed: Preprocessed, dataset: Dataset, found:
         symbols=symbols,
         imputation=(model.imputation[kept] - offset) / factor,
         spread=model.spread[kept] / np.abs(factor),
-        coef=softening * model.coef[:, kept] * factor,
-        intercept=shrunk_scores(model, model.scores(at_zero), softening),
+        coef=shrinkage * model.coef[:, kept] * factor,
+        intercept=model.transfer.shrunk(model.scores(at_zero), shrinkage),
         reference=reference,
         learnt=learnt,
         aliases={gene: [model.genes[i], *model.aliases.get(model.genes[i], ())] for gene, i in zip(genes, kept)},

@@ -1,4 +1,4 @@
-"""How far a model can be believed on a cohort: which samples get no call, and how much the rest are softened."""
+"""How far a model can be believed on a cohort: which samples get no call, and how much the rest are shrunk."""
 
 from __future__ import annotations
 
@@ -28,11 +28,11 @@ SHIFTED = (
 
 
 class Assessed(NamedTuple):
-    """The `scores` are those of the alignment, softened by `softening`. `reasons` has why a sample gets no call."""
+    """The `scores` are those of the alignment, shrunk by `shrinkage`. `reasons` has why a sample gets no call."""
 
     aligned: Aligned
     scores: Floats
-    softening: float
+    shrinkage: float
     coexpression: Coexpression | None
     unfamiliar: Bools | None
     reasons: list[str]
@@ -46,7 +46,7 @@ def assess(model: Model, V: Floats, asked: str = "auto") -> Assessed:
     unfamiliar = None
     if model.reference:
         unfamiliar = distances(reference, aligned.values[:, : len(model.genes)]) > reference.limit
-    found, softening, refusal = None, 1.0, model.site["distrust"] if model.site else ""
+    found, shrinkage, refusal = None, 1.0, model.site["distrust"] if model.site else ""
     if not by_site and not np.isnan(V).all():
         shifted = aligned.how != "none" and shift(reference, V) >= SHIFT
         mix = aligned.mix if shifted and aligned.mix is not None else nearest_mix(reference, aligned.values)
@@ -57,9 +57,10 @@ def assess(model: Model, V: Floats, asked: str = "auto") -> Assessed:
         ):
             refusal, shifted, found = refusal or SHIFTED, True, found if refusal else None
         if shifted or refusal:
-            softening = shrinkage_for(model, aligned.scores, found)
+            shrinkage = shrinkage_for(model, aligned.scores, found)
     reasons = [refusal or (UNFAMILIAR if unfamiliar is not None and unfamiliar[i] else "") for i in range(len(V))]
-    return Assessed(aligned, shrunk_scores(model, aligned.scores, softening), softening, found, unfamiliar, reasons)
+    scores = aligned.scores if shrinkage == 1 else model.transfer.shrunk(aligned.scores, shrinkage)
+    return Assessed(aligned, scores, shrinkage, found, unfamiliar, reasons)
 
 
 def coexpression_failure(found: Coexpression | None, shifted: bool = True) -> str:
@@ -77,25 +78,9 @@ def coexpression_failure(found: Coexpression | None, shifted: bool = True) -> st
 
 
 def shrinkage_for(model: Model, scores: Floats, found: Coexpression | None) -> float:
-    """The factor for scores that are taken to correlate by ρ with what the training platform would have given.
-
-    Log odds with a mean of ±Δ²/2 and a variance of Δ² then have the slope ρ/(1 + (1 − ρ²)Δ²/4), so the surest models
-    are softened most. For any other outcome the slope is ρ.
-    """
+    """Returns the factor by which the scores are shrunk, given how well the co-expression carries over."""
     rho = UNKNOWN_TRANSFER
     if found and found.expected > CLEARLY * found.chance:
         agreement = np.clip(found.value / found.expected, 0.01, 1)
         rho = BEST_TRANSFER * np.sqrt(agreement * min(found.spread / FULL_SPREAD, 1))
-    if not model.classes:
-        return float(rho)
-    ordered = np.sort(scores, axis=1)
-    separation = 2 * (np.sqrt(1 + np.mean((ordered[:, -1] - ordered[:, -2]) ** 2)) - 1)  # Δ², from the mean square
-    return float(rho / (1 + (1 - rho**2) * separation / 4))
-
-
-def shrunk_scores(model: Model, scores: Floats, factor: float) -> Floats:
-    """Drawn towards even odds, so that the likeliest class stays so; or towards the mean training score."""
-    if factor == 1:
-        return scores
-    centre = 0.0 if model.classes else model.scores(model.imputation)
-    return centre + factor * (scores - centre)
+    return model.transfer.shrinkage(scores, float(rho))

@@ -8,11 +8,14 @@ import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.outcomes.association import f_statistics
-from charshrink.outcomes.base import Outcome
+from charshrink.outcomes.base import Calibration, Outcome
+
+MIN_CLASS = 3  # subjects: one to test, one in a fold, and one left to learn from
+IMPOSSIBLE = -1e6  # the score of a class that a model has never seen
 
 
 def auc(scores: Floats, positive: Bools) -> float:
-    """The chance that a positive sample outscores a negative one, with ties counting half."""
+    """Returns the chance that a positive sample outscores a negative one, ties counting half (Mann and Whitney)."""
     negatives = np.sort(scores[~positive])
     below = negatives.searchsorted(scores[positive], "left") + negatives.searchsorted(scores[positive], "right")
     return float(below.sum() / (2 * len(negatives) * positive.sum()))
@@ -57,6 +60,12 @@ class Classes(Outcome):
     kind = "classes"
     score_names = ("error", "balanced_error", "auc")
     signal_score = "auc"
+    fewest_tested = 1
+    name = ""
+
+    @property
+    def score_count(self) -> int:
+        return max(len(self.names), int(self.labels.max(initial=0)) + 1)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -70,20 +79,65 @@ class Classes(Outcome):
     def strata(self) -> Ints:
         return self.labels
 
+    def profile_codes(self) -> Ints:
+        return self.labels
+
+    def class_codes(self) -> Ints:
+        return self.labels
+
+    def fields(self) -> dict[str, Any]:
+        return {"labels": self.labels, "classes": list(self.names)}
+
+    def effective_sample_size(self, groups: Ints) -> float:
+        """By chance, the AUC of m against n has the variance (m + n + 1)/(12mn), and a proportion of N has 1/(4N)."""
+        sizes = np.array([len(set(groups[self.labels == code])) for code in np.unique(self.labels)])
+        each = 3 * sizes * (sizes.sum() - sizes) / (sizes.sum() + 1)
+        return float(max(len(sizes) - 1, 1) / np.mean(1 / np.maximum(each, 1e-9)))
+
+    def training_part(self, offered: Bools, groups: Ints) -> tuple[Ints, Self]:
+        """A class with too few subjects is left out."""
+        sizes = self.take(np.flatnonzero(offered)).subjects_by_class(groups[offered])
+        kept = [code for code, name in enumerate(self.names) if sizes[name] >= MIN_CLASS]
+        if len(kept) < 2:
+            raise ValueError(f"two classes with {MIN_CLASS} other subjects")
+        rows = np.flatnonzero(offered & np.isin(self.labels, kept))
+        return rows, type(self)(np.searchsorted(kept, self.labels[rows]), [self.names[code] for code in kept])
+
     def is_fittable(self, rows: Bools) -> bool:
         return bool(len(np.unique(self.labels[rows])) == self.labels.max() + 1)
 
     def association(self, X: Floats, rows: Ints) -> tuple[Floats, Floats]:
         return f_statistics(X, self.labels, rows)
 
-    def score(self, scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, float]:
+    def score(self, scores: Floats, calibration: Calibration = None) -> dict[str, float]:
         return prediction_scores(log_posterior(scores), self.labels, decide(scores, calibration))
 
-    @staticmethod
-    def predictions(scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:
         logs = log_posterior(scores)
         kept = {"probabilities": np.exp(logs).tolist(), "log_odds": log_odds(logs).tolist()}
         return kept | ({"called": decide(logs, calibration).tolist()} if calibration else {})
+
+    def locked_predictions(
+        self, trained: Outcome, scores: Floats, calibration: Calibration, shrinkage: float = 1.0
+    ) -> dict[str, Any]:
+        """The model may never have seen some of the cohort's classes. A threshold applies before the shrinkage."""
+        wide = np.tile(scores.min(axis=1, keepdims=True) + IMPOSSIBLE, len(self.names))
+        wide[:, [self.names.index(name) for name in trained.names]] = scores
+        called = {"called": decide(scores / shrinkage, calibration).tolist()} if calibration else {}
+        return self.predictions(wide) | called
+
+    def split_record(self, predictions: dict[str, Any]) -> dict[str, Any]:
+        return predictions
+
+    def prediction_columns(self, predictions: Mapping[str, Any]) -> dict[str, Any]:
+        """The predicted class is the likeliest, unless a threshold `called` another."""
+        probabilities = self.main_prediction(predictions)
+        codes = predictions.get("called", probabilities.argmax(axis=1))
+        each = {f"p_{name}": column for name, column in zip(self.names, probabilities.T)}
+        return {"predicted": np.array(self.names, object)[codes]} | each
+
+    def main_prediction(self, predictions: Mapping[str, Any]) -> Floats:
+        return np.asarray(predictions["probabilities"])
 
     def baseline(self) -> float:
         return float(1 - np.bincount(self.labels).max() / len(self))
@@ -95,8 +149,11 @@ class Classes(Outcome):
         return self.labels >= 0
 
     def working_response(self) -> Floats:
-        member = np.eye(max(len(self.names), self.labels.max() + 1))[self.labels]
+        member = self.design()
         return member - member.mean(axis=0)
+
+    def design(self) -> Floats:
+        return np.eye(self.score_count)[self.labels]
 
     def log_loss(self, scores: Floats) -> tuple[float, Floats]:
         logs, own = log_posterior(scores), (np.arange(len(self)), self.labels)
@@ -110,7 +167,7 @@ def as_outcome(y: Outcome | Ints) -> Outcome:
     return y if isinstance(y, Outcome) else Classes(np.asarray(y))
 
 
-def decide(scores: Floats, calibration: Mapping[str, Any] | None = None) -> Ints:
+def decide(scores: Floats, calibration: Calibration = None) -> Ints:
     """The likeliest class; or, with a threshold, its `class` wherever the log odds of that reach its `log_odds`."""
     if not calibration:
         return scores.argmax(axis=1)

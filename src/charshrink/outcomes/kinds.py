@@ -2,23 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+import sys
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any, NamedTuple, TypeVar
 
 CLASSES = "classes"
 NUMERIC = "numeric"
 SURVIVAL = "survival"
-KINDS = (CLASSES, NUMERIC, SURVIVAL)
-OUTCOME_KEYS = ("label", "outcome", "time", "event")
+
+
+class Kind(NamedTuple):
+    """The config `keys` that name such an outcome, its main `score`, and what a message calls it."""
+
+    keys: tuple[str, ...]
+    score: str
+    noun: str
+
+    @property
+    def flags(self) -> str:
+        return " and ".join(f"--{key}" for key in self.keys)
+
+
+KIND = {
+    CLASSES: Kind(("label",), "error", "classes"),
+    NUMERIC: Kind(("outcome",), "r2", "a number"),
+    SURVIVAL: Kind(("time", "event"), "c_index", "a survival time"),
+}
+KINDS = tuple(KIND)
+OUTCOME_KEYS = tuple(key for kind in KIND.values() for key in kind.keys)
+Base = TypeVar("Base")
 
 
 class Score(NamedTuple):
-    """How a score is named and shown. Its value is multiplied by `scale`, and `sign` is −1 if lower is better."""
+    """How a score is named and shown. Its value is multiplied by `scale`, and `sign` is −1 if lower is better.
+
+    `chance` is the value of a model that knows nothing, where that does not depend on the cohort.
+    """
 
     label: str
     scale: int = 1
     digits: int = 2
     sign: int = 1
+    chance: float = 0.5
 
     @property
     def axis(self) -> str:
@@ -27,6 +53,9 @@ class Score(NamedTuple):
     def number(self, value: float) -> str:
         return "–" if value != value else f"{round(self.scale * value, self.digits) + 0.0:.{self.digits}f}"
 
+    def is_better(self, value: float, than: float) -> bool:
+        return bool(self.sign * (value - than) > 0)
+
     def text(self, value: float) -> str:
         return self.number(value) + ("%" if self.scale == 100 else "")
 
@@ -34,19 +63,26 @@ class Score(NamedTuple):
 SCORES = {
     "error": Score("test error", 100, 1, -1),
     "auc": Score("AUC"),
-    "r2": Score("R²"),
+    "r2": Score("R²", chance=0.0),
     "c_index": Score("C-index"),
 }
-MAIN_SCORE = {CLASSES: "error", NUMERIC: "r2", SURVIVAL: "c_index"}
 
 
 def kind_of(entry: Mapping[str, Any]) -> str:
-    """The kind that a data set's config entry asks for."""
-    if entry.get("time") or entry.get("event"):
-        return SURVIVAL
-    return NUMERIC if entry.get("outcome") else CLASSES
+    """The kind that a data set's config entry asks for. With no key for any, it has classes."""
+    return next((name for name in reversed(KINDS) if any(map(entry.get, KIND[name].keys))), CLASSES)
 
 
 def score_in(columns: Any) -> str:
     """The main score among a table's columns."""
-    return next(name for name in MAIN_SCORE.values() if name in columns)
+    return next(kind.score for kind in KIND.values() if kind.score in columns)
+
+
+def for_kind(base: Callable[..., Base], kind: str) -> Callable[..., Base]:
+    """The subclass of `base` for a kind of outcome.
+
+    Each layer keeps what differs by kind in one folder: an interface, and beside it a module for each kind. The
+    subclass of `Wording` for "survival" is `SurvivalWording`, in survival.py.
+    """
+    package = sys.modules[base.__module__].__package__
+    return getattr(import_module(f"{package}.{kind}"), f"{kind.title()}{base.__name__}")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
+from charshrink.outcomes.base import Calibration
 from charshrink.outcomes.response import LEAST_SLOPE, Response
 
 MOST_STRATA, PER_STRATUM = 5, 10
@@ -19,6 +19,8 @@ class Numeric(Response):
     kind = "numeric"
     score_names = ("r2", "rmse")
     signal_score = "r2"
+    width = 1
+    prediction_name = "predicted"
 
     @property
     def y(self) -> Floats:
@@ -36,6 +38,12 @@ class Numeric(Response):
 
     def level(self) -> float:
         return float(self.y.mean())
+
+    def unit(self) -> float:
+        return float(self.working_response().std())
+
+    def effective_sample_size(self, groups: Ints) -> float:
+        return len(set(groups))
 
     def log_loss(self, scores: Floats) -> tuple[float, Floats]:
         errors = scores - self.values
@@ -57,12 +65,11 @@ class Numeric(Response):
         slope = x @ y / (x @ x)
         return float(slope), float(np.sqrt(((y - slope * x) ** 2).sum() / max(len(x) - rank - 1, 1) / (x @ x)))
 
-    def score(self, scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, float]:
+    def score(self, scores: Floats, calibration: Calibration = None) -> dict[str, float]:
         error = np.mean((scores[:, 0] - self.y) ** 2)
         return {"r2": float(1 - error / self.y.var()) if np.ptp(self.y) else np.nan, "rmse": float(np.sqrt(error))}
 
-    @staticmethod
-    def predictions(scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:
         return {"predicted": scores[:, 0].tolist()}
 
     def baseline(self) -> float:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from charshrink.arrays import Bools, Floats, Ints
 from charshrink.outcomes.association import correlation_statistics
 from charshrink.outcomes.base import Outcome
 
+FEWEST_SAMPLES = 10  # for a study
 LEAST_SLOPE = 1e-3  # where held-out scores say nothing, a model keeps its order of the samples and little else
 
 
@@ -21,6 +23,11 @@ class Response(Outcome):
 
     values: Floats
     name: str = ""
+
+    width: ClassVar[int]  # the columns of `values`
+    prediction_name: ClassVar[str]  # the column of a table that has the score
+    fewest_tested = 2
+    names = ()
 
     def __len__(self) -> int:
         return len(self.values)
@@ -34,17 +41,43 @@ class Response(Outcome):
     def codes(self) -> Ints:
         return np.unique(self.values, axis=0, return_inverse=True)[1].ravel()
 
+    def profile_codes(self) -> Ints:
+        """The thirds of the outcome stand in for classes."""
+        ranks = np.argsort(np.argsort(self.working_response()[:, 0], kind="stable"))
+        return ranks * 3 // len(self)
+
+    def class_codes(self) -> Ints:
+        return np.zeros(len(self), int)
+
+    def fields(self) -> dict[str, Any]:
+        return {"response": self.values}
+
+    def training_part(self, offered: Bools, groups: Ints) -> tuple[Ints, Self]:
+        rows = np.flatnonzero(offered)
+        if len(rows) < FEWEST_SAMPLES:
+            raise ValueError(f"{FEWEST_SAMPLES} other samples")
+        return rows, self.take(rows)
+
+    def design(self) -> Floats:
+        working = self.working_response()
+        return np.column_stack([working / working.std(), np.ones(len(self))])
+
+    def split_record(self, predictions: dict[str, Any]) -> dict[str, Any]:
+        return {"columns": predictions}
+
+    def prediction_columns(self, predictions: Mapping[str, Any]) -> dict[str, Any]:
+        return dict(predictions)
+
+    def main_prediction(self, predictions: Mapping[str, Any]) -> Floats:
+        return np.asarray(predictions[self.prediction_name], float)[:, None]
+
     def association(self, X: Floats, rows: Ints) -> tuple[Floats, Floats]:
         return correlation_statistics(X, self.take(rows).working_response()[:, 0], rows)
 
     @abstractmethod
     def calibrate(self, scores: Floats, offsets: Floats) -> tuple[float, Floats]:
-        """The slope for which offsets + slope·scores fit best, and each sample's share of the log loss there."""
-
-    @abstractmethod
-    def level(self) -> float:
-        """The score of a model that knows no gene."""
+        """Returns the slope for which offsets + slope·scores fit best, and each sample's log loss at it."""
 
     @abstractmethod
     def effect(self, x: Floats, others: Floats) -> tuple[float, float]:
-        """What one unit of x adds to the score when the columns `others` are allowed for, and its standard error."""
+        """Returns what one unit of x (n) adds to the score, adjusted for `others` (n×q), and its standard error."""

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
+from charshrink.outcomes.base import Calibration
 from charshrink.outcomes.cox import RiskSets, concordance_index, fit_cox
 from charshrink.outcomes.response import LEAST_SLOPE, Response
 
 RISK_GROUPS = ("low", "middle", "high")
 FOLLOWED = 0.3  # at least this share is still followed at the horizon
 HAZARD_POINTS = 100
+# By chance, the C-index of d events has a variance of about 1/(9d), and a proportion of N subjects has 1/(4N).
+SUBJECTS_PER_EVENT = 9 / 4
 _YEARS = np.array([0.25, 0.5, 1, 2, 3, 5, 10, 15, 20])
 _ROUND_TIMES = {"month": 12 * _YEARS, "day": np.round(365.25 * _YEARS - 0.01), "year": _YEARS}
 _ROUND_NUMBERS = np.outer(10.0 ** np.arange(-3, 9), [1, 2, 3, 5]).ravel()
 
 
 def survival_at(risk: Floats, calibration: Mapping[str, Any], times: Floats) -> Floats:
-    """The probability of being free of the event (samples×times). Past the last event it stays as it was there."""
+    """Returns the probability of being free of the event (samples×times), which is flat past the last event."""
     return np.exp(
         -np.outer(np.exp(np.minimum(risk, 50)), np.interp(times, calibration["times"], calibration["hazard"]))
     )
@@ -34,6 +37,8 @@ class Survival(Response):
     kind = "survival"
     score_names = ("c_index",)
     signal_score = "c_index"
+    width = 2
+    prediction_name = "risk"
 
     @property
     def time(self) -> Floats:
@@ -57,8 +62,8 @@ class Survival(Response):
         """The martingale residuals of the model with no genes."""
         return (self.event - self.risk_sets.partial(np.zeros(len(self)))[1])[:, None]
 
-    def level(self) -> float:
-        return 0.0
+    def effective_sample_size(self, groups: Ints) -> float:
+        return SUBJECTS_PER_EVENT * len(set(groups[self.event]))
 
     def log_loss(self, scores: Floats) -> tuple[float, Floats]:
         terms, expected = self.risk_sets.partial(scores[:, 0])
@@ -74,7 +79,7 @@ class Survival(Response):
         fit = fit_cox(np.column_stack([x, others]), self.risk_sets, ridge=1e-4 if others.size else 1e-8)
         return (float(fit.coef[0]), float(fit.se[0])) if fit.converged and np.ptp(x) else (np.nan, np.nan)
 
-    def score(self, scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, float]:
+    def score(self, scores: Floats, calibration: Calibration = None) -> dict[str, float]:
         return {"c_index": concordance_index(self.time, self.event, scores[:, 0])}
 
     def horizons(self) -> list[float]:
@@ -98,8 +103,7 @@ class Survival(Response):
             "cutoffs": np.quantile(risk, [1 / 3, 2 / 3]).tolist(),
         }
 
-    @staticmethod
-    def predictions(scores: Floats, calibration: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:
         risk = scores[:, 0]
         if not calibration:
             return {"risk": risk.tolist()}

@@ -6,8 +6,10 @@ from typing import Any
 
 from charshrink.data.options import find
 from charshrink.errors import listed
-from charshrink.report.answer import convergence, guessing, held_out_batches, in_words, with_interval
+from charshrink.report.answer import convergence, held_out_batches
+from charshrink.report.kinds import Wording
 from charshrink.report.page import percent
+from charshrink.report.phrases import counted, in_words, with_interval
 from charshrink.results.folder import Results
 
 QUALITY = {
@@ -39,13 +41,14 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
         .sort_values("kind", key=lambda kinds: kinds != "values", kind="stable")
         .to_dict("records")
     )
-    if not results.classes:  # covariates are meant to go with it, and the first screen says what the genes add to them
+    wording = Wording.of(results)
+    if not wording.covariates_can_confound:  # the first screen says what the genes add to them
         flagged = [
             row
             for row in flagged
             if row["kind"] != "covariates" and not find(row["variable"], entry.get("covariates", ()))
         ]
-    outcome = "the classes" if results.classes else "the outcome"
+    outcome = wording.noun
     for row in flagged[:MOST_VARIABLES]:
         name = row["variable"]
         alone = _what_is_left(row)
@@ -59,7 +62,7 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
         elif row["finding"] == "repeats":
             yield (
                 f"Several samples share their “{name}”, so one person can be in both the training and the test "
-                f"set, which flatters the error. Set `group: {name}`."
+                f"set. That is data leakage, and flatters the result. Set `group: {name}`."
             )
         elif row["finding"] == "coincides":
             yield (
@@ -87,7 +90,7 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
 def _what_is_left(row: Any) -> str:
     parts = []
     if not math.isnan(row.get("genes_left", math.nan)):
-        parts.append(f"Allowing for it leaves {row['genes_left']:.0f} supported gene(s).")
+        parts.append(f"Adjusting for it leaves {counted(int(row['genes_left']), 'supported gene')}.")
     if row.get("signal_left", math.nan) < 1:
         parts.append(f"It accounts for {min(1 - row['signal_left'], 1):.0%} of what the model predicts.")
     if row["error_alone"] <= row["error_guessing"] - 0.03:
@@ -107,9 +110,9 @@ def _hidden_repeats(results: Results, row: Any) -> str:
             f"With them kept together, the {results.score.label} is {with_interval(row, results.score_name, column)}."
         )
     return (
-        f"{row['samples']:,} samples look like repeats of one another{example}. Repeats leak across splits, and "
-        "flatter "
-        f"the result and the q-values. {together} If they are repeats, name their subjects with `group`."
+        f"{row['samples']:,} samples look like repeats of one another{example}. Repeats on both sides of a split are "
+        f"data leakage, which flatters the result and the q-values. {together} If they are repeats, name their "
+        "subjects with `group`."
     )
 
 
@@ -118,15 +121,15 @@ def _samples(results: Results) -> Iterator[str]:
     flagged = table[table["flagged"].astype(bool)] if "flagged" in table else table[:0].assign(reason="", studied=True)
     for (reason, studied), rows in flagged.groupby(["reason", "studied"], sort=False):
         fate = "kept in the study; check them" if studied else "left out; `keep_flagged: true` keeps them"
-        yield f"{len(rows):,} sample(s), {listed(rows['sample'], 4)}, were {fate}. For each, {reason}."
+        yield f"{counted(len(rows), 'sample')} ({listed(rows['sample'], 4)}): {fate}. For each, {reason}."
 
 
 def _cure(row: Any, entry: Any) -> str:
     name = row["variable"]
     if find(entry.get("batch"), [name]):
-        return "The genes' tests allow for it, but the random splits do not: go by the error on held-out batches."
+        return "The genes' tests adjust for it, but the random splits do not: go by the error on held-out batches."
     if row["kind"] == "covariates" or find(name, entry.get("covariates", ())):
-        return "The genes' tests allow for it, but the model does not: go by what the genes add to it."
+        return "The genes' tests adjust for it, but the model does not: go by what the genes add to it."
     batch = f"If it is a batch, set `batch: {name}`. Otherwise list" if row["kind"] == "category" else "List"
     return f"{batch} it under `covariates`, unless it is a consequence of the outcome."
 
@@ -155,13 +158,7 @@ def _cohorts(results: Results) -> Iterator[str]:
             parts.insert(
                 0, f"{row['repeats']:,} of its samples also occur in the training data, so it is not independent{rest}."
             )
-        if not results.classes:
-            if not row[f"{name}_low"] > guessing(results):
-                parts.append(f"Its {score.label} is not clearly better than guessing.")
-        elif row["error_high"] >= row["error_guessing"] > 0 and not row.get("auc_low", 0) > 0.5:
-            parts.append(
-                f"The error is not clearly below that of guessing its largest class, {percent(row['error_guessing'])}%."
-            )
+        parts += Wording.of(results).cohort_cautions(row)
         if parts:
             yield f"Cohort {row['cohort']}: {' '.join(parts)}"
 
@@ -171,7 +168,7 @@ def _batches(results: Results) -> Iterator[str]:
     name, summary = results.score_name, results.of_primary("summary").iloc[0]
     if len(untested := rows[rows[name].isna()]):
         yield (
-            f"{len(untested)} batch(es) could not be held out, because {untested['reason'].iloc[0]}: "
+            f"{counted(len(untested), 'batch')} could not be held out, because {untested['reason'].iloc[0]}: "
             f"{listed(untested['batch'], 3)}."
         )
     better, worse = (pooled, summary) if results.score.sign < 0 else (summary, pooled)
@@ -190,5 +187,5 @@ def audit_verdict(results: Results, found_something: bool) -> str:
     if not found_something:
         return "There is no result for anything else to explain."
     if not (table["kind"].isin(["category", "number"]) & (table["finding"] != "synonym")).any():
-        return "The result survives allowing for the samples' quality. The file has no other annotation to test."
-    return "Nothing that was recorded could explain the result: it survives allowing for each variable below."
+        return "The result survives adjusting for the samples' quality. The file has no other annotation to test."
+    return "Nothing that was recorded could explain the result: it survives adjusting for each variable below."

@@ -1,6 +1,5 @@
 """The primary model's genes, a row each."""
 
-import math
 import re
 from math import comb
 from typing import Any
@@ -9,7 +8,8 @@ from urllib.parse import quote
 from pandas import DataFrame
 
 from charshrink.outcomes.contrasts import MOST_PAIRED
-from charshrink.outcomes.kinds import SURVIVAL
+from charshrink.report.kinds import Wording
+from charshrink.report.phrases import counted
 from charshrink.results.folder import Results
 
 MOST_ROWS = 1000
@@ -23,17 +23,21 @@ def gene_counts(results: Results) -> tuple[int, int]:
 
 def gene_line(results: Results, fdr: float) -> str:
     (supported, used), table = gene_counts(results), results.table("gene_evidence")
-    one, many = (
-        ("differs between classes", "differ between classes")
-        if results.classes
-        else ("goes with the outcome", "go with the outcome")
-    )
+    one, many = Wording.of(results).gene_does
     if not supported and (table["q"] <= fdr).any():
-        return f"No gene is supported: some pass q ≤ {fdr:g}, but shuffled outcomes often do as well."
+        return (
+            f"No gene is supported: some pass a false discovery rate of {fdr:.0%}, but shuffled outcomes often do as "
+            "well."
+        )
     if not supported:
-        return f"No gene is supported: none of the model's {used:,} is shown to {many} at q ≤ {fdr:g}."
-    verb = f"is supported: it {one}" if supported == 1 else f"are supported: they {many}"
-    return f"{supported:,} of the model's {used:,} gene{'s' if used > 1 else ''} {verb} at q ≤ {fdr:g}."
+        return (
+            f"No gene is supported: of the signature's {used:,}, none {one} on its own (false discovery rate "
+            f"{fdr:.0%})."
+        )
+    verb = f"is supported: it {one} on its own" if supported == 1 else f"are supported: they {many} on their own"
+    return (
+        f"The signature has {counted(used, 'gene')}. Of these, {supported:,} {verb} (false discovery rate {fdr:.0%})."
+    )
 
 
 def gene_rows(results: Results) -> list[dict[str, Any]]:
@@ -42,7 +46,7 @@ def gene_rows(results: Results) -> list[dict[str, Any]]:
     shares, rows = dict(zip(stability["probe"], stability.get("any_pair", stability["frequency"]))), []
     for probe, pairs in table[table["probe"].isin(table["probe"].unique()[:MOST_ROWS])].groupby("probe", sort=False):
         best, backed = pairs.iloc[pairs["p"].fillna(2).argmin()], pairs[pairs["supported"]]
-        direction, size = _effect(results, best)
+        direction, size = Wording.of(results).gene_effect(best)
         rows.append(
             {
                 "probe": probe,
@@ -70,17 +74,6 @@ def _pairs_in_words(rows: DataFrame, classes: list[str]) -> str:
         if total > 1 and len(rows) == len(classes) - 1 == (rows[["class_a", "class_b"]] == name).to_numpy().sum():
             return f"{name} vs each other class"
     return f"{len(rows)} of {total} pairs" if len(rows) > 2 else "; ".join(rows["pair"])
-
-
-def _effect(results: Results, row: Any) -> tuple[str, float]:
-    """Its direction in words, and its size."""
-    if results.classes:
-        high, low = (row["class_a"], row["class_b"])[:: 1 if row["difference"] > 0 else -1]
-        return f"{high} > {low}", abs(row["difference"])
-    way = "higher" if row["effect"] > 0 else "lower"
-    if results.kind == SURVIVAL:
-        return f"{way} risk", math.exp(min(row["effect_per_sd"], 50))
-    return f"{way} {results.facts['name']}", row["effect_per_sd"]
 
 
 def record_address(probe: str, symbol: str) -> str:

@@ -73,6 +73,7 @@ def write_page(path: PathLike, template: str, settings: Mapping[str, Any], targe
         "code": code_spans,
         "rows": records,
     }
+    environment.globals |= {"ranged": ranged, "spanned": spanned}
     config = yaml.safe_dump(dict(settings), sort_keys=False, allow_unicode=True, default_flow_style=None)
     command = os.environ.get(COMMAND, "snakemake --cores all")
     if target and target not in command.split():
@@ -80,3 +81,15 @@ def write_page(path: PathLike, template: str, settings: Mapping[str, Any], targe
     run = {"command": command, "settings": settings, "config": config, "versions": versions()}
     page = environment.get_template(template).render(**run, **content)
     write_text(path, page)
+
+
+def ranged(row: Any, name: str, style: str = ".2f") -> str:
+    """Returns a column of a row, with its `_low` and `_high` in brackets."""
+    value, low, high = (number(row[name + end], style) for end in ("", "_low", "_high"))
+    return f"{value} ({low} to {high})"
+
+
+def spanned(row: Any, name: str) -> str:
+    """Returns the same for a share, in percent."""
+    value, low, high = (percent(row[name + end], 0) for end in ("", "_low", "_high"))
+    return f"{value} ({low}–{high})"

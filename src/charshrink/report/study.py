@@ -5,14 +5,13 @@ from typing import Any
 
 from charshrink.errors import printable
 from charshrink.files import PathLike, read_json, write_text
+from charshrink.outcomes.kinds import SCORES
 from charshrink.pipeline.config import final_runs, omissions, settings_for
 from charshrink.report.answer import (
     added_line,
     against_primary,
-    beats_guessing,
     convergence,
     external_lines,
-    guessing,
     headline,
     often_misclassified,
     paper_line,
@@ -20,6 +19,7 @@ from charshrink.report.answer import (
 )
 from charshrink.report.cautions import audit_verdict, cautions
 from charshrink.report.genes import gene_counts, gene_line, gene_rows
+from charshrink.report.kinds import Wording
 from charshrink.report.page import embedded_figures, write_page
 from charshrink.report.paragraph import methods_text
 from charshrink.report.tables import characteristics, formulas, pathways
@@ -85,15 +85,15 @@ def _unmatched_sets(results: Results, settings: Config) -> list[str]:
 def _axis(results: Results, ranking: Any) -> tuple[float, float]:
     """The ends of the scale on which the methods' intervals and guessing are drawn."""
     ends = [
-        guessing(results),
+        Wording.of(results).guessing(),
         *ranking[f"{results.score_name}_low"].dropna(),
         *ranking[f"{results.score_name}_high"].dropna(),
     ]
-    return (0.0, 1.05 * max(ends)) if results.classes else (min(ends) - 0.05, 1.0)
+    return Wording.of(results).axis(ends)
 
 
 def _section(results: Results, settings: Config, entry: Config, captions: Mapping[str, str]) -> dict[str, Any]:
-    outputs = all_outputs(settings, entry)
+    outputs, wording = all_outputs(settings, entry), Wording.of(results)
     ranking = results.at_final_k("summary").sort_values(
         "method", key=lambda names: names != results.primary, kind="stable"
     )
@@ -112,15 +112,16 @@ def _section(results: Results, settings: Config, entry: Config, captions: Mappin
         "parts": {title: names for title, names in parts.items() if names},
         "tables": [output.name for output in outputs if output.table],
         "ranking": ranking.to_dict("records"),
-        "guessing": guessing(results),
-        "informative": beats_guessing(results),
+        "wording": wording,
+        "signal_label": SCORES[results.outcome.signal_score].label,
+        "informative": wording.beats_guessing(),
         "axis": _axis(results, ranking),
         "settings": settings,
-        "audit_verdict": audit_verdict(results, beats_guessing(results) or gene_counts(results)[0] > 0),
+        "audit_verdict": audit_verdict(results, wording.beats_guessing() or gene_counts(results)[0] > 0),
         "characteristics": characteristics(results),
         "formulas": formulas(results),
         "pathways": pathways(results, settings["fdr"]) if settings.get("gene_sets") else {},
-        "tripod": (answered(stages_of(entry), bool(results.classes)), AUTHORS),
+        "tripod": (answered(stages_of(entry), wording.checklist), AUTHORS),
         "genes": gene_rows(results),
         "gene_counts": gene_counts(results),
         "misclassified": often_misclassified(results, results.primary),

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from charshrink.outcomes.kinds import SURVIVAL
+from charshrink.report.kinds import Wording
 from charshrink.report.page import number
 from charshrink.results.folder import Results
 
@@ -53,13 +53,7 @@ def formulas(results: Results) -> list[str]:
         return []
     symbols = table["symbol"].where(~table["symbol"].duplicated(keep=False), "")
     names = [symbol or term for symbol, term in zip(symbols, table["term"])]
-    return [f"{_left_side(results, column)} = {_sum(table[column], names)}" for column in columns]
-
-
-def _left_side(results: Results, column: str) -> str:
-    if not results.classes:
-        return "risk" if results.kind == SURVIVAL else results.facts["name"]
-    return f"{'log odds' if len(results.classes) == 2 else 'score'} of {column.removeprefix('weight_')}"
+    return [f"{Wording.of(results).formula_side(column)} = {_sum(table[column], names)}" for column in columns]
 
 
 def _sum(weights: pd.Series, names: list[str]) -> str:

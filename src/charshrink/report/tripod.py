@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 AUTHORS = (
     ("1–4", "the title, the abstract, the clinical background, the intended users and the aims"),
@@ -21,8 +21,8 @@ AUTHORS = (
 )
 
 
-def answered(stages: Collection[str], classes: bool) -> list[tuple[str, str, str]]:
-    """Each row has items, what they ask, and the section that says it."""
+def answered(stages: Collection[str], own: Sequence[tuple[str, str, str]] = ()) -> list[tuple[str, str, str]]:
+    """Each row has items, what they ask, and the section that says it. A kind of outcome adds its `own`."""
     rows = [
         ("7, 11", "preparation, quality checks and missing values", "Data"),
         ("9a, 12a–12c, 12e", "the choice of predictors, the model, its tuning, and how it was tested", "Methods"),
@@ -30,8 +30,7 @@ def answered(stages: Collection[str], classes: bool) -> list[tuple[str, str, str
         ("15, 22", "the model in full, and what it puts out", "Formula"),
         ("23a", "performance, with intervals", "Accuracy"),
     ]
-    if classes:
-        rows.insert(2, ("13", "unequal classes, which are handled by priors and never by resampling", "Methods"))
+    rows[2:2] = own
     if "validation" in stages:
         rows.append(
             ("12g, 16, 20c", "how the validation data differ, and how their predictions were made", "Validation")

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from charshrink.files import PathLike, read_json
-from charshrink.outcomes.kinds import CLASSES, MAIN_SCORE, SCORES
+from charshrink.outcomes.kinds import CLASSES, SCORES
+from charshrink.outcomes.stored import outcome_without_samples
 from charshrink.results.records import About
 from charshrink.results.tsv import read_tsv
 
@@ -28,7 +29,8 @@ class Results:
         self.methods, self.k = list(final_k), next(iter(final_k.values()))
         self.primary, self.fdr = primary or self.methods[0], fdr
         self.kind, self.facts = self.about.get("kind", CLASSES), self.about.get("outcome", {})
-        self.score_name = MAIN_SCORE[self.kind]
+        self.outcome = outcome_without_samples(self.kind, self.classes, self.facts.get("name", ""))
+        self.score_name = self.outcome.score_name
         self.score = SCORES[self.score_name]
         self._tables: dict[str, pd.DataFrame] = {}
 

@@ -68,9 +68,8 @@ _DECLARED = (
         section="Accuracy",
         kinds=(SURVIVAL,),
         caption="Kaplan–Meier curves of the risk groups. A patient's group comes from the splits that held that "
-        "patient "
-        "out, and the cut-offs are the thirds of each training set. No log-rank p-value is given, because it is not "
-        "valid for cross-validated groups.",
+        "patient out, and the cut-offs are the thirds of each training set. No log-rank p-value is given, because it "
+        "is not valid for cross-validated groups.",
     ),
     Output("prognosis", table="accuracy.prognosis.prognosis", section="Accuracy", kinds=(SURVIVAL,), sheet=True),
     Output(
@@ -137,10 +136,10 @@ _DECLARED = (
         section="Accuracy",
         needs="max_genes",
         at_one_k=True,
-        caption="Mean test error against the largest number of genes that a model may use, with 95% intervals that "
-        "allow for overlapping splits.",
+        caption="Mean test error against the largest number of genes that a model may use, with 95% confidence "
+        "intervals that allow for overlapping splits.",
         other_caption="The mean test score against the largest number of genes that a model may use, with 95% "
-        "intervals.",
+        "confidence intervals.",
     ),
     Output(
         "permutations",

@@ -93,6 +93,7 @@ class CurvePoint(ChosenSetting):
     loss: str
     cv_loss: float
     cv_se: float
+    cv_se_paired: float
     chosen: bool
 
 

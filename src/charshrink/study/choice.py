@@ -2,14 +2,13 @@
 
 from typing import cast
 
-from charshrink.estimators.response_search import ResponseSearch
 from charshrink.estimators.rule import Choice
-from charshrink.estimators.signature_search import SignatureSearch
+from charshrink.estimators.search import Search
 from charshrink.estimators.tuning import Tuning
 from charshrink.results.records import ChosenSetting, Tuned
 
 
-def choice_record(choice: Choice, tuning: Tuning | SignatureSearch | ResponseSearch) -> Tuned:
+def choice_record(choice: Choice, tuning: Tuning | Search) -> Tuned:
     return {
         "model_size": choice.rule.size,
         "genes": int(choice.rule.support.sum()),

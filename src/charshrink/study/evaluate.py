@@ -67,7 +67,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
         "test": split.test.tolist(),
     }
     predictions = tested.predictions(fit.scores(X, split.test), fit.calibration)
-    record.update(cast(SplitRecord, predictions if dataset.classes else {"columns": predictions}))
+    record.update(cast(SplitRecord, tested.split_record(predictions)))
     if protocol.panels or not METHODS[method].dense:
         signs = np.array(list(b"-0+"), np.uint8)[np.sign(contrasts_of(rule.coef[:, rule.support])).astype(int) + 1]
         record["genes"] = fit.features.columns[rule.support].tolist()

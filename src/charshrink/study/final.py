@@ -23,9 +23,8 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
     protocol = adapted(protocol, dataset)._replace(panels=protocol.panels[-1:])
     split = draw_split(dataset.outcome, dataset.groups, protocol, 0)
     fit = fit_panels(METHODS[method], dataset.values, dataset.outcome, split, k, protocol)[-1]
-    axes = (
-        discriminant_axes(fit.scores(dataset.values, split.train), dataset.labels).tolist() if dataset.classes else []
-    )
+    scores = fit.scores(dataset.values, split.train)
+    axes = discriminant_axes(scores, dataset.outcome.codes()).tolist() if scores.shape[1] > 1 else []
     return model_of(dataset, fit, method, k, protocol), {"method": method, "curve": _curve(method, fit), "axes": axes}
 
 
@@ -67,23 +66,25 @@ def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Pr
     )
     if dataset.measure:
         model.training["measure"] = dataset.measure
-    if not dataset.classes:
-        model.training["outcome"] = dataset.label
+    if y.name:
+        model.training["outcome"] = y.name
     return model
 
 
 def _curve(method: str, fit: Fit) -> list[CurvePoint]:
     tuning = fit.tuning
+    columns = zip(tuning.grid, tuning.loss, tuning.standard_error, tuning.paired_standard_error)
     return [
         {
             "method": method,
             **cast(ChosenSetting, setting),
             "loss": METHODS[method].loss,
             "cv_loss": loss,
-            "cv_se": se,
+            "cv_se": plain,
             "chosen": position == fit.choice.position,
+            "cv_se_paired": paired,
         }
-        for position, (setting, loss, se) in enumerate(zip(tuning.grid, tuning.loss, tuning.standard_error))
+        for position, (setting, loss, plain, paired) in enumerate(columns)
     ]
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from charshrink.data.cohort.counts import rarely_seen
-from charshrink.data.cohort.labels import MIN_CLASS
 from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
+from charshrink.outcomes.classes import MIN_CLASS
 from charshrink.study.protocol import ALL, DATASET_KEYS, Protocol
 from charshrink.study.screening import adapted, screen
 from charshrink.study.splits import draw_split
@@ -18,7 +18,7 @@ from charshrink.study.splits import draw_split
 def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds: int) -> None:
     """Refuse what cannot be studied under its config entry, and note what will be handled."""
     y, rows = dataset.outcome, np.arange(len(dataset.samples))
-    sizes = {name: len(np.unique(dataset.groups[dataset.labels == j])) for j, name in enumerate(dataset.classes)}
+    sizes = y.subjects_by_class(dataset.groups)
     if small := [name for name, size in sizes.items() if size < MIN_CLASS]:
         raise InputError(
             path,
@@ -44,7 +44,7 @@ def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds:
             f"Some folds hold no sample of {listed(small)}. Every fold learns from every class, but the error rates "
             "of classes this small are rough."
         )
-    if not dataset.classes and len(y) - len(train) < 2:
+    if len(y) - len(train) < y.fewest_tested:
         raise InputError(path, "a test set of one sample cannot score a number or a survival time", "Raise `test_size`")
     statistics, missing = dataset.outcome.association(dataset.values, rows)
     sparse = missing > protocol.max_missing + 1e-12

@@ -7,14 +7,11 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.errors import InputError
-from charshrink.estimators.response_search import ResponseSearch
 from charshrink.estimators.rule import Choice
-from charshrink.estimators.signature_search import SignatureSearch
+from charshrink.estimators.search import Search
 from charshrink.estimators.tuning import Fold, Loss, Tuning
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.classes import as_outcome, threshold_for
-from charshrink.outcomes.kinds import CLASSES
-from charshrink.outcomes.response import Response
 from charshrink.study.methods import Method
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import Features, learn_features, screen
@@ -31,7 +28,7 @@ class Fit(NamedTuple):
 
     features: Features
     choice: Choice
-    tuning: Tuning | SignatureSearch | ResponseSearch
+    tuning: Tuning | Search
     screened: int
     calibration: dict[str, Any] | None = None
 
@@ -48,11 +45,11 @@ def fit_panels(
     `held_out`, every choice has the training samples' held-out scores.
     """
     outcome = as_outcome(y)
-    if outcome.kind not in method.kinds or (outcome.kind == CLASSES and outcome.codes().max() >= method.most_classes):
+    if outcome.kind not in method.kinds or outcome.score_count > method.most_classes:
         cause = f"{method.label} tells up to {method.most_classes} classes apart, and serves no other outcome"
         raise InputError("methods", cause, "Use `methods: [signature]`, or merge labels with `classes`")
     if method.tunes_itself:
-        fits = _signature_fits(method, X, outcome, split, k, protocol)
+        fits = _signature_fits(X, outcome, split, k, protocol)
     else:
         fits = _path_fits(method, X, outcome.codes(), split, k, protocol)
         if held_out or protocol.sensitivity:
@@ -60,16 +57,11 @@ def fit_panels(
     return [_finished(fit, outcome.take(split.train), outcome, protocol) for fit in fits]
 
 
-def _signature_fits(method: Method, X: Floats, y: Outcome, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:
+def _signature_fits(X: Floats, y: Outcome, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:
     features = learn_features(X, split.train, screen(X, y, split.train, ALL, protocol.max_missing, protocol.seen))
     folds = [(np.flatnonzero(split.fold != f), np.flatnonzero(split.fold == f)) for f in range(protocol.folds)]
     screened = len(features.columns) if k == ALL else min(int(k), len(features.columns))
-    values, trained = features.of(X, split.train, "F"), y.take(split.train)
-    search: SignatureSearch | ResponseSearch
-    if isinstance(trained, Response):
-        search = ResponseSearch(values, trained, folds, screened, overwrite=True)
-    else:
-        search = SignatureSearch(values, trained.codes(), folds, screened, overwrite=True, **dict(method.parameters))
+    search = Search(features.of(X, split.train, "F"), y.take(split.train), folds, screened, overwrite=True)
     fits = []
     for cap in protocol.panels or [None]:
         choice = search.choose(protocol.one_se, cap)

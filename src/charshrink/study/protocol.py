@@ -1,7 +1,7 @@
 """The settings that decide what a fit gives."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from charshrink.errors import InputError, listed
 
@@ -26,8 +26,11 @@ class Protocol(NamedTuple):
         A share or a number of samples, and whether the test set keeps the classes' shares.
     max_missing : float, default=0.2
         A training set drops features with more than this share missing.
-    screen_in_folds, one_se : bool, default=False
-        Repeat the screen in each fold; take the sparsest model within a standard error of the best.
+    screen_in_folds : bool, default=False
+        Repeat the screen in each fold.
+    one_se : bool, "plain" or "paired", default=False
+        Take the sparsest model within one standard error of the best: that of the best loss ("plain"), or that of the
+        difference from it ("paired"). True is the first for classes, and the second otherwise.
     panels : tuple of int, default=()
         Caps on the number of genes, smallest first.
     priors : "data", "equal", mapping, sequence or None, default=None
@@ -49,7 +52,7 @@ class Protocol(NamedTuple):
     stratify: bool = True
     max_missing: float = 0.2
     screen_in_folds: bool = False
-    one_se: bool = False
+    one_se: bool | Literal["plain", "paired"] = False
     panels: tuple[int, ...] = ()
     priors: Priors = None
     seen: float | None = None
@@ -58,7 +61,7 @@ class Protocol(NamedTuple):
 
 def priors_of(priors: Priors, classes: Sequence[str]) -> tuple[float, ...] | None:
     """The config's `priors` as a share for each class, in their order; None for their shares in the data."""
-    if priors is None or priors == "data":
+    if priors is None or priors == "data" or not classes:
         return None
     if isinstance(priors, str):
         shares = [1.0] * len(classes)

@@ -43,7 +43,7 @@ def adapted(protocol: Protocol, dataset: Dataset) -> Protocol:
     training = subjects - held_out_subjects(protocol.test_size, subjects, len(dataset.groups))
     return protocol._replace(
         seen=counts["seen"] if counts else None,
-        priors=priors_of(protocol.priors, dataset.classes) if dataset.classes else None,
+        priors=priors_of(protocol.priors, dataset.classes),
         sensitivity=sensitivity_of(protocol.sensitivity, dataset.classes),
         folds=min(protocol.folds, max(training, 3)) if subjects <= HANDFUL else protocol.folds,
     )

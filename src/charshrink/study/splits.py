@@ -51,10 +51,9 @@ def draw_split(labels: Outcome | Ints, groups: Ints, protocol: Protocol, number:
             return Split(train, np.flatnonzero(fold < 0), fold[train])
     raise InputError(
         "test_size and folds",
-        f"{subjects} subjects cannot give {held} for testing and {protocol.folds} folds that each leave "
-        f"{'every class' if isinstance(outcome, Classes) else 'enough'} to learn from",
-        "Lower `test_size` or `folds`"
-        + (", or drop the smallest class with `classes`" if isinstance(outcome, Classes) else ""),
+        f"{subjects} subjects cannot give {held} for testing and {protocol.folds} folds that each leave enough of "
+        "every outcome to learn from",
+        "Lower `test_size` or `folds`, or drop a class that is too small with `classes`",
     )
 
 

@@ -4,12 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.duplicates import shared_samples
-from charshrink.data.cohort.labels import MIN_CLASS
-from charshrink.data.cohort.response import FEWEST_NUMBERS
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
 from charshrink.errors import InputError, listed
@@ -17,12 +14,10 @@ from charshrink.model import Model
 from charshrink.model.alignment import align
 from charshrink.model.matching import shared_features
 from charshrink.model.trust import assess
-from charshrink.outcomes.classes import decide, log_odds
+from charshrink.outcomes.base import Outcome
 from charshrink.results.records import CohortRecord
 from charshrink.study.final import fit_all_samples
 from charshrink.study.protocol import Protocol, priors_of
-
-IMPOSSIBLE = -1e6  # the score of a class that the model has never seen
 
 
 def validate_cohort(
@@ -35,8 +30,8 @@ def validate_cohort(
     model = fit_all_samples(shared, method, k, protocol)[0]
     place = {feature: i for i, feature in enumerate(shared.features)}
     values = matches.values(cohort)
-    record = _classified(
-        name, model, values[:, [place[gene] for gene in model.profile().genes]], asked, training.classes
+    record = _locked_record(
+        name, model, values[:, [place[gene] for gene in model.profile().genes]], asked, training.outcome
     )
     record["features"], record["by_symbol"] = len(training.features), int(matches.by_symbol.sum())
     repeats = {row: training.samples[twin] for row, twin in shared_samples(shared.values, values)}
@@ -52,18 +47,15 @@ def validate_cohort(
     return model, record
 
 
-def _classified(name: str, model: Model, V: Floats, asked: str, classes: list[str]) -> CohortRecord:
-    def outcome(scores: Floats, softening: float = 1.0) -> dict[str, Any]:
-        if not classes:
-            return model.predictions(scores)
-        wide = np.tile(scores.min(axis=1, keepdims=True) + IMPOSSIBLE, len(classes))
-        wide[:, [classes.index(known) for known in model.classes]] = scores
-        called = {"called": decide(scores / softening, model.calibration).tolist()} if model.calibration else {}
-        return {"probabilities": softmax(wide, axis=1).tolist(), "log_odds": log_odds(wide).tolist()} | called
+def _locked_record(name: str, model: Model, V: Floats, asked: str, outcome: Outcome) -> CohortRecord:
+    """V has the cohort's values of the reference's genes. Of `outcome`, only the names of the classes are used."""
+
+    def predictions(scores: Floats, shrinkage: float = 1.0) -> dict[str, Any]:
+        return outcome.locked_predictions(model.outcome, scores, model.calibration, shrinkage)
 
     assessed = assess(model, V, asked)
     aligned = assessed.aligned
-    unaligned = outcome(align(model, V, "none").scores)
+    unaligned = predictions(align(model, V, "none").scores)
     return {
         "name": name,
         "method": model.method,
@@ -71,7 +63,7 @@ def _classified(name: str, model: Model, V: Floats, asked: str, classes: list[st
         "reason": aligned.reason,
         "cautions": aligned.cautions,
         "outcomes": dict.fromkeys((aligned.how, "none"), unaligned)
-        | {aligned.how: outcome(assessed.scores, assessed.softening)},
+        | {aligned.how: predictions(assessed.scores, assessed.shrinkage)},
         "genes": len(model.genes),
         "converged": model.training["converged"],
         "features": model.training["features"],
@@ -94,20 +86,16 @@ def hold_out_batches(dataset: Dataset, batch: str, method: str, k: int | str, pr
 
 
 def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str, protocol: Protocol) -> CohortRecord:
-    y, others = dataset.labels, ~np.isin(dataset.groups, dataset.groups[rows])
-    calibration = [j for j in range(len(dataset.classes)) if len(set(dataset.groups[others & (y == j)])) >= MIN_CLASS]
-    if dataset.classes and len(calibration) < 2:
-        return _untested(
-            name, method, rows, f"the other batches do not have two classes with {MIN_CLASS} other subjects"
-        )
-    if not dataset.classes and others.sum() < FEWEST_NUMBERS:
-        return _untested(name, method, rows, f"the other batches do not have {FEWEST_NUMBERS} other samples")
-    part = dataset.subset(np.flatnonzero(others & np.isin(y, calibration) if dataset.classes else others))
-    part.classes = [dataset.classes[j] for j in calibration]
-    part.labels = np.searchsorted(calibration, part.labels)
-    priors = priors_of(protocol.priors, dataset.classes) if dataset.classes else None
+    outcome = dataset.outcome
+    try:
+        others, trained = outcome.training_part(~np.isin(dataset.groups, dataset.groups[rows]), dataset.groups)
+    except ValueError as lacking:
+        return _untested(name, method, rows, f"the other batches do not have {lacking}")
+    part = dataset.subset(others).with_outcome(trained)
+    priors = priors_of(protocol.priors, outcome.names)
     own = protocol._replace(
-        priors=priors and [priors[j] for j in calibration], folds=min(protocol.folds, part.groups.max() + 1)
+        priors=priors and [priors[outcome.names.index(known)] for known in trained.names],
+        folds=min(protocol.folds, part.groups.max() + 1),
     )
     try:
         model = fit_all_samples(part, method, k, own)[0]
@@ -115,10 +103,11 @@ def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str
         return _untested(name, method, rows, error.cause)
     place = {feature: i for i, feature in enumerate(dataset.features)}
     V = dataset.values[np.ix_(rows, np.array([place[gene] for gene in model.profile().genes]))]
-    record = _classified(name, model, V, "auto", dataset.classes)
+    record = _locked_record(name, model, V, "auto", dataset.outcome)
     record["rows"] = rows.tolist()
-    if unseen := [own for j, own in enumerate(dataset.classes) if j not in calibration and j in y[rows]]:
-        record["cautions"].append(f"The other batches cannot teach {listed(unseen)}, so those samples count as errors.")
+    present = outcome.take(rows).subjects_by_class(dataset.groups[rows])
+    if unseen := [own for own, subjects in present.items() if subjects and own not in trained.names]:
+        record["cautions"].append(f"The other batches have too few of {listed(unseen)}, so those count as errors.")
     return record
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.statistics.inference import corrected_interval, signal_interval
+from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.statistics.inference import corrected_interval
 from charshrink.data.dataset import Dataset
 from charshrink.results.records import AddedRecord
 
@@ -32,7 +33,12 @@ def added_value(source: Added) -> pd.DataFrame:
             differences = (scores[model] - scores[MODELS[0]]).to_numpy()
             gain = corrected_interval(differences, ratio, LEAST_ERROR / np.sqrt(groups.max() + 1))[:3]
         rows.append(
-            (model, outcome.signal_score, *signal_interval(scores[model].to_numpy(), ratio, outcome, groups), *gain)
+            (
+                model,
+                outcome.signal_score,
+                *Scoring.of(outcome).signal_interval(scores[model].to_numpy(), ratio, outcome, groups),
+                *gain,
+            )
         )
     columns = ["model", "metric", "score", "score_low", "score_high", "gain", "gain_low", "gain_high"]
     return pd.DataFrame(rows, columns=columns).assign(converged=all(record["converged"] for record in source.records))

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.statistics.inference import binomial_interval, corrected_interval, signal_interval, size_ratio
+from charshrink.analyses.statistics.inference import (
+    UNKNOWN,
+    Interval,
+    binomial_interval,
+    corrected_interval,
+    named,
+    rank_interval,
+    size_ratio,
+)
 from charshrink.analyses.study import KEYS, Study
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
@@ -18,8 +26,6 @@ THRESHOLDS = np.arange(1, 100) / 100
 _CONTROL = re.compile(
     r"control|ctrl|normal|healthy|benign|\bwell\b|wild|\bwt\b|untreated|\bneg|\bno[nt]?\b|^0$|-$|false"
 )
-Interval = tuple[float, float, float]
-UNKNOWN = np.nan, np.nan, np.nan
 
 
 def _runs(study: Study) -> Iterator[tuple[dict[str, str], pd.DataFrame, Ints]]:
@@ -69,10 +75,12 @@ def diagnostic(study: Study) -> pd.DataFrame:
                 "specificity": specificity,
                 "ppv": _predictive(priors[j], sensitivity, specificity),
                 "npv": _predictive(1 - priors[j], specificity, sensitivity),
-                "auc": signal_interval(np.array(areas), ratio, Classes(1 * (labels == j)), groups),
+                "auc": rank_interval(np.array(areas), ratio, Classes(1 * (labels == j)), groups),
             }
-            cells = {measure + end: x for measure, xs in measures.items() for end, x in zip(("", "_low", "_high"), xs)}
-            rows.append(key | {"class": name, "prior": priors[j], "subjects": tested[j]} | cells)
+            row = key | {"class": name, "prior": priors[j], "subjects": tested[j]}
+            for measure, interval in measures.items():
+                row |= named(measure, interval)
+            rows.append(row)
     return pd.DataFrame(rows)
 
 

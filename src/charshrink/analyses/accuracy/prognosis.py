@@ -5,7 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.statistics.inference import corrected_interval, signal_interval, size_ratio
+from charshrink.analyses.statistics.inference import (
+    RESAMPLING_VARIANCE,
+    Z,
+    corrected_interval,
+    rank_interval,
+    size_ratio,
+)
 from charshrink.analyses.study import Study
 from charshrink.outcomes.classes import Classes
 from charshrink.outcomes.cox import brier_score, horizon_auc, horizon_weights, kaplan_meier
@@ -62,7 +68,7 @@ def prognosis(study: Study) -> pd.DataFrame:
     tests = np.concatenate([record["test"] for record in study.primary_records])
     slope, error = outcome.take(tests).effect(np.concatenate(standardised), np.empty((len(tests), 0)))
     # Each subject counts once however often it was tested, and resampling doubles the variance.
-    half = 1.96 * error * np.sqrt(2 * len(tests) / study.subjects)
+    half = Z * error * np.sqrt(RESAMPLING_VARIANCE * len(tests) / study.subjects)
     decided = np.intersect1d(study.tested, np.flatnonzero(weights))
     overall = kaplan_meier(outcome.time, outcome.event, np.array([horizon]))
     rows_out = [
@@ -70,7 +76,7 @@ def prognosis(study: Study) -> pd.DataFrame:
         (
             "auc",
             horizon,
-            *signal_interval(np.array(areas), ratio, Classes(1 * survived[decided]), dataset.groups[decided]),
+            *rank_interval(np.array(areas), ratio, Classes(1 * survived[decided]), dataset.groups[decided]),
             0.5,
         ),
         ("brier", horizon, *corrected_interval(np.array(briers), ratio)[:3], brier_score(overall, survived, weights)),

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.statistics.inference import (
     cohort_size,
     compare_methods,
     corrected_interval,
     holm,
+    named,
     permutation_test,
-    resampled_size,
     share_interval,
-    signal_interval,
     size_ratio,
 )
 from charshrink.analyses.study import KEYS, Study
@@ -58,7 +58,7 @@ def summary_table(performance: pd.DataFrame, keys: list[str] = KEYS, subjects: i
     others = [name for name in ("balanced_error", "auc", "rmse") if name in performance]
     for key, part in performance.groupby(keys, sort=False):
         values, ratio = part[score].to_numpy(float), size_ratio(part)
-        if score == "error":
+        if score == "error":  # a share of the subjects
             mean, low, high = share_interval(values, ratio, subjects or cohort_size(part))
         else:
             mean, low, high, _ = corrected_interval(values, ratio)
@@ -84,24 +84,6 @@ def score_intervals(study: Study, splits: pd.DataFrame) -> dict[str, float]:
     """Each score's mean over some splits of one method, with its `_low` and `_high`."""
     dataset, ratio = study.dataset, size_ratio(splits)
     outcome, groups = dataset.outcome.take(study.tested), dataset.groups[study.tested]
-    signal = outcome.signal_score
-    found = {signal: signal_interval(splits[signal].to_numpy(float), ratio, outcome, groups)}
-    if "rmse" in splits:
-        mean, low, high, _ = corrected_interval(splits["rmse"].to_numpy(), ratio)
-        least = 1.96 * mean / np.sqrt(2 * study.subjects)
-        found["rmse"] = mean, max(np.fmin(low, mean - least), 0.0), np.fmax(high, mean + least)
-    if dataset.classes:
-        tested = study.class_subjects[study.class_subjects > 0]
-        worth = len(tested) ** 2 / (1 / tested).sum()  # the subjects whose plain mean would be as precise
-        # Leaving samples out can make a rule worse than guessing, which on new samples it cannot be.
-        guess = max(
-            dataset.outcome.baseline(), 1 - np.bincount(dataset.labels)[study.priors.argmax()] / len(dataset.labels)
-        )
-        for name, subjects, chance in (
-            ("error", study.subjects, guess),
-            ("balanced_error", worth, 1 - 1 / len(tested)),
-        ):
-            mean, low, high = share_interval(splits[name].to_numpy(), ratio, resampled_size(subjects))
-            high = high if len(tested) > 1 else 1.0
-            found[name] = mean, low if study.primary.calibration and name == "error" else min(low, chance), high
-    return {name + end: x for name, xs in found.items() for end, x in zip(("", "_low", "_high"), xs)}
+    scoring, signal = Scoring.of(outcome), outcome.signal_score
+    found = named(signal, scoring.signal_interval(splits[signal].to_numpy(float), ratio, outcome, groups))
+    return found | scoring.other_intervals(study, splits, ratio)

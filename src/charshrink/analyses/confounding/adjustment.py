@@ -1,4 +1,4 @@
-"""Whether a study's result survives allowing for another variable."""
+"""Whether a study's result survives adjusting for another variable."""
 
 from __future__ import annotations
 

@@ -11,19 +11,19 @@ from scipy.special import chdtrc
 
 from charshrink.analyses.accuracy.summary import score_intervals
 from charshrink.analyses.confounding.adjustment import adjust_for
+from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.statistics.inference import LEVEL, holm
 from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.analyses.study import Study
-from charshrink.arrays import Bools, Floats, Ints
+from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.non_genes import closest_to_outcome
 from charshrink.data.cohort.repeats import kept_together
-from charshrink.data.cohort.response import names_an_endpoint
-from charshrink.data.cohort.variables import TECHNICAL, amounts, categories, design_columns, indicators
+from charshrink.data.cohort.variables import amounts, categories, design_columns, indicators
 from charshrink.data.dataset import Dataset
 from charshrink.data.names import names_a_subject, words
 from charshrink.data.options import find
 
-PERMUTATIONS, FOLDS, ROUNDS = 4999, 5, 10
+PERMUTATIONS = 4999
 MOST_PERMUTED = 500  # units, beyond which the χ² distribution serves
 NEARLY = 0.95  # the rank correlation from which a feature nearly is the outcome
 FLAGGED = ("confounder", "coincides", "repeats", "outcome")
@@ -31,10 +31,6 @@ FLAGGED = ("confounder", "coincides", "repeats", "outcome")
 # Quality differs a little between most real tissues, so it needs more.
 STRONG = {"category": 0.3, "number": 0.3, "covariates": 0.3, "quality": 0.5}
 COLUMNS = ["variable", "kind", "samples", "p", "strength", "error_alone", "error_guessing", "finding"]
-_LABEL_LIKE = re.compile(
-    r"class|label|diagnos|disease|\bdx\b|condition|phenotype|status|type|group|outcome|histolog"
-    r"|specimen|source name|title|description|tissue|\bcase"
-)
 _ID_LIKE = re.compile(r"\b(id|identifier|accession|barcode|index|row)$|^(sample|patient|subject) (number|no)$")
 
 
@@ -48,7 +44,7 @@ class Variable(NamedTuple):
 
 def audit(study: Study) -> pd.DataFrame:
     """`finding` is one of `FLAGGED`, "associated" (but the result survives it), "synonym" or empty."""
-    dataset, asked = study.dataset, study.questions
+    dataset, asked, scoring = study.dataset, study.questions, Scoring.of(study.dataset.outcome)
     variables = [*_annotations(dataset, asked.group, asked.batch), *_quality(dataset)]
     if len(asked.covariates) > 1:
         variables.append(Variable("covariates together", "covariates", design_columns(dataset, asked.covariates)))
@@ -57,8 +53,7 @@ def audit(study: Study) -> pd.DataFrame:
     for row, p in zip(tested, holm(np.array([row["p"] for row in tested]))):
         row["p_holm"], adjustment = p, row["adjustment"]
         row |= {"signal_left": adjustment.signal_left, "genes_left": adjustment.genes_left}
-        # Classes that are built on another variable are a fault of design, even where the genes show nothing.
-        built_on = dataset.classes and p < LEVEL and row["strength"] >= STRONG[row["kind"]] and not adjustment.add
+        built_on = scoring.is_built_on(p < LEVEL and row["strength"] >= STRONG[row["kind"]], adjustment.add)
         if not row["finding"]:
             row["finding"] = "confounder" if adjustment.explains or built_on else "associated" if p < LEVEL else ""
     extra = [*_hidden_repeats(study), *_near_outcome(dataset)]
@@ -76,7 +71,7 @@ def _annotations(dataset: Dataset, group: str | None, batch: str | None) -> Iter
     for name, texts in dataset.annotations.items():
         if name in (dataset.label, *dataset.outcome_columns, find(group, dataset.annotations)):
             continue
-        if not dataset.classes and names_an_endpoint(name):
+        if Scoring.of(dataset.outcome).is_outcomes_kin(name):
             continue
         codes, declared = categories(texts), name == find(batch, dataset.annotations)
         values = None if declared or names_a_subject(name) or _ID_LIKE.search(words(name)) else amounts(name, texts)
@@ -108,21 +103,24 @@ def _quartiles(values: Floats) -> Floats:
 
 
 def _examine(study: Study, variable: Variable) -> dict[str, Any] | None:
-    dataset = study.dataset
+    dataset, scoring = study.dataset, Scoring.of(study.dataset.outcome)
     (first, unit), known = units(dataset), np.asarray(~np.isnan(variable.values).any(axis=1))
     means = unit_means(variable.values, unit)
     kept = ~np.isnan(means).any(axis=1)
     outcome = dataset.outcome.take(first[kept])
     if len(outcome) < 2 or not outcome.codes().std() or not outcome.working_response().any():
         return None  # it is known for one class alone, as a tumour's stage is
-    p, strength = association(means[kept], outcome.codes() if dataset.classes else outcome.working_response())
+    p, strength = association(means[kept], scoring.audit_target(outcome))
     row = {"variable": variable.name, "kind": variable.kind, "samples": int(known.sum()), "p": p, "strength": strength}
     values, is_category, finding = variable.values[known], variable.kind == "category", ""
-    if dataset.classes:
-        errors = error_alone(values, dataset.labels[known], dataset.groups[known], is_category)
-        row |= dict(zip(("error_alone", "error_guessing"), errors))
+    row |= scoring.predicted_alone(dataset, values, known, is_category)
     if is_category:
-        finding = _nature(dataset, variable.name, values.argmax(axis=1), known, study.questions.batch)
+        codes = values.argmax(axis=1)
+        spans_subjects = len(set(zip(codes, dataset.groups[known]))) > len(set(codes))
+        if names_a_subject(variable.name) and spans_subjects:
+            finding = "repeats"
+        else:
+            finding = scoring.coincidence(dataset, variable.name, codes, known, study.questions.batch)
     adjustment = None if finding == "synonym" else adjust_for(study, variable.values)
     return row | {"finding": finding, "adjustment": adjustment}
 
@@ -158,55 +156,6 @@ def association(values: Floats, y: Ints | Floats) -> tuple[float, float]:
 def _basis(columns: Floats) -> Floats:
     left, singular, _ = np.linalg.svd(columns - columns.mean(axis=0), full_matrices=False)
     return left[:, singular > 1e-8]
-
-
-def error_alone(values: Floats, y: Ints, groups: Ints, categorical: bool) -> tuple[float, float]:
-    """The cross-validated error of predicting from these columns alone, and that of guessing the largest class.
-
-    A category predicts its commonest class. Amounts go through ordinary discriminant analysis.
-    """
-    _, first, subject = np.unique(groups, return_index=True, return_inverse=True)
-    rng, member, wrong = np.random.default_rng(0), indicators(y), 0
-    X = values if categorical else (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-9)
-    for _ in range(ROUNDS):
-        fold = np.argsort(np.lexsort((rng.random(len(first)), y[first])))[subject] % FOLDS
-        for held in (fold == number for number in np.unique(fold)):
-            counts, totals = member[~held].sum(axis=0), X[~held].T @ member[~held]
-            if categorical:
-                scores = X[held] @ totals + counts / len(y)
-            else:
-                means = totals / np.maximum(counts, 1)
-                residuals = X[~held] - member[~held] @ means.T
-                slopes = np.linalg.solve(residuals.T @ residuals / len(y) + 1e-3 * np.eye(len(means)), means)
-                scores = X[held] @ slopes - (slopes * means).sum(axis=0) / 2 + np.log(counts + 1e-300)
-            wrong += int((scores.argmax(axis=1) != member[held].argmax(axis=1)).sum())
-    return wrong / (ROUNDS * len(y)), float(1 - member.mean(axis=0).max())
-
-
-def _nature(dataset: Dataset, name: str, codes: Ints, known: Bools, batch: str | None) -> str:
-    """No statistic can tell a synonym of the label from a batch that coincides with it, so the words decide."""
-    if names_a_subject(name) and len(set(zip(codes, dataset.groups[known]))) > len(set(codes)):
-        return "repeats"
-    if not dataset.classes:
-        return ""
-    y, texts = dataset.labels[known], np.array(dataset.annotations[name], object)[known]
-    links, values, classes = len(set(zip(codes, y))), len(set(codes)), len(set(y))
-    technical = name == find(batch, dataset.annotations) or TECHNICAL.search(words(name))
-    if links in (values, classes) and not technical:  # one is the other, split or merged
-        labels = np.array(
-            dataset.annotations.get(dataset.label) or [dataset.classes[j] for j in dataset.labels], object
-        )[known]
-        alike = _LABEL_LIKE.search(words(name)) or set(words(name).split()) & set(words(dataset.label).split())
-        if alike or all(_echoes(*pair) for pair in set(zip(texts, labels))):
-            return "synonym"
-    return "coincides" if links == values == classes else ""
-
-
-def _echoes(text: str, label: str) -> bool:
-    """Whether one starts with, holds or abbreviates the other."""
-    short, long = sorted((words(text), words(label)), key=len)
-    initials = "".join(word[0] for word in long.split())
-    return bool(short) and (long.startswith(short) or f" {short} " in f" {long} " or short == initials)
 
 
 def _hidden_repeats(study: Study) -> Iterator[dict[str, Any]]:

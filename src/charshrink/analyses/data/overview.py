@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.accuracy.diagnostic import positive_class
+from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats
 from charshrink.data.cohort.duplicates import variable_columns
@@ -43,24 +42,9 @@ def describe(dataset: Dataset, models: Sequence[Model] = (), resources: Sequence
         "notes": dataset.notes,
         "final_fits": {model.method: model.training for model in models},
         "kind": dataset.outcome.kind,
-        "outcome": _facts(dataset, models),
+        "outcome": Scoring.of(dataset.outcome).facts(dataset, models),
         "resources": list(resources),
     }
-
-
-def _facts(dataset: Dataset, models: Sequence[Model]) -> dict[str, Any]:
-    known = np.flatnonzero(dataset.outcome.known())
-    facts = dataset.outcome.take(known).facts()
-    if dataset.classes:
-        calibration = models[0].calibration if models else {}
-        sizes = [len(set(dataset.groups[dataset.labels == j])) for j in range(len(dataset.classes))]
-        facts |= {
-            "name": dataset.label,
-            "positive": positive_class(dataset, calibration),
-            "fewest_subjects": min(sizes),
-        }
-        facts |= {"sensitivity": calibration.get("sensitivity")}
-    return facts
 
 
 def provenance_of(key: str, source: str, path: PathLike) -> str:

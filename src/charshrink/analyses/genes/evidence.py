@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.genes.selection import PAIR, pair_names, stability_table, without_pairs
+from charshrink.analyses.genes.selection import PAIR, pair_names, stability_table
+from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
 from charshrink.analyses.study import Study
-from charshrink.arrays import Floats
 from charshrink.data.cohort.variables import design_columns
-from charshrink.data.dataset import Dataset
 from charshrink.outcomes.contrasts import contrasts_of
-from charshrink.outcomes.response import Response
 
 SHOWN = 12  # genes in the picture of values
 
@@ -42,21 +40,9 @@ def evidence_table(study: Study) -> pd.DataFrame:
     table["supported"] = (table["q"] <= asked.fdr) & credible
     if dataset.gene_names:
         table["name"] = [dataset.gene_names.get(probe, "") for probe in table["probe"]]
-    if not dataset.classes:
-        others = design_columns(dataset, asked.covariates, asked.batch)
-        table["difference"] = [gene_effect(dataset, column, others) for column in columns[gene]]
-        table = table.rename(columns={"difference": "effect"}).drop(columns="q_pair")
-        table["effect_per_sd"] = table["effect"] * model.spread[gene]
-    return without_pairs(study, table)
-
-
-def gene_effect(dataset: Dataset, column: int, others: Floats) -> float:
-    """The slope, or the log hazard ratio, for one unit of a gene, allowing for the columns `others`."""
-    rows, outcome = np.flatnonzero(~np.isnan(dataset.values[:, column])), dataset.outcome
-    assert isinstance(outcome, Response)
-    if len(rows) < 3 or not outcome.is_fittable(~np.isnan(dataset.values[:, column])):
-        return np.nan
-    return outcome.take(rows).effect(dataset.values[rows, column], others[rows])[0]
+    scoring, others = Scoring.of(dataset.outcome), design_columns(dataset, asked.covariates, asked.batch)
+    table["difference"] = scoring.gene_effects(dataset, columns[gene], table["difference"].to_numpy(), others)
+    return scoring.finished_evidence(table.rename(columns={"difference": scoring.effect_name}), model.spread[gene])
 
 
 def gene_evidence(study: Study) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.study import KEYS, Study
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
@@ -16,11 +17,11 @@ PAIR = ["pair", "class_a", "class_b"]
 
 
 def genes(study: Study) -> pd.DataFrame:
-    return without_pairs(study, pd.concat([genes_table(model) for model in study.models]))
+    return Scoring.of(study.dataset.outcome).gene_table(pd.concat([genes_table(model) for model in study.models]))
 
 
 def stability(study: Study) -> pd.DataFrame:
-    return without_pairs(study, stability_table(study.dataset, study.records))
+    return Scoring.of(study.dataset.outcome).gene_table(stability_table(study.dataset, study.records))
 
 
 def pair_names(classes: Sequence[str]) -> Any:
@@ -58,11 +59,6 @@ def genes_table(model: Model) -> pd.DataFrame:
     table = {"probe": np.array(model.genes, object)[gene], "symbol": np.array(model.symbols, object)[gene]}
     numbers = {"coefficient": pairwise[gene, pair], "standardised": pairwise[gene, pair] * model.spread[gene]}
     return pd.DataFrame(table | {"method": model.method} | dict(zip(PAIR, pair_names(model.classes)[pair].T)) | numbers)
-
-
-def without_pairs(study: Study, table: pd.DataFrame) -> pd.DataFrame:
-    """Only classes have pairs."""
-    return table if study.dataset.classes else table.drop(columns=[*PAIR, "any_pair"], errors="ignore")
 
 
 def formula(study: Study) -> pd.DataFrame:

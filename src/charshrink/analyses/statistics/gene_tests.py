@@ -76,18 +76,14 @@ class Design(NamedTuple):
 def designs(dataset: Dataset, covariates: Sequence[str], batch: str | None, also: Floats | None = None) -> list[Design]:
     """Classes that share most of their subjects are compared within them, and the others across them."""
     first, unit = units(dataset)
-    J = len(dataset.classes) or 1
+    J = dataset.outcome.score_count
     differences = contrast_matrix(J)
 
     def design(matrix: Floats, serves: Bools) -> Design:
         return Design(matrix, serves, np.pad(differences[serves], ((0, 0), (0, matrix.shape[1] - J))))
 
     every = np.ones(len(differences), bool)
-    if dataset.classes:
-        outcome = np.eye(J)[dataset.labels[first]]
-    else:
-        working = dataset.outcome.take(first).working_response()
-        outcome = np.column_stack([working / working.std(), np.ones(len(first))])
+    outcome = dataset.outcome.take(first).design()
     across = np.hstack([outcome, unit_means(design_columns(dataset, covariates, batch), unit)])
     if also is not None:
         across = np.hstack([across, also])

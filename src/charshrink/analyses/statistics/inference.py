@@ -1,5 +1,6 @@
 """Inference over splits that share samples (Nadeau and Bengio 2003), and the permutation test."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -8,10 +9,14 @@ from scipy.special import betaincinv, ndtri, stdtr, stdtrit
 
 from charshrink.arrays import Floats, Ints
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.kinds import NUMERIC, SCORES, score_in
-from charshrink.outcomes.survival import Survival
+from charshrink.outcomes.kinds import SCORES, score_in
 
+Interval = tuple[float, float, float]  # a value, and the ends of its 95% confidence interval
+UNKNOWN = np.nan, np.nan, np.nan
+ENDS = ("", "_low", "_high")
 LEVEL = 0.05
+Z = 1.96  # standard errors on each side of a 95% confidence interval
+RESAMPLING_VARIANCE = 2  # a cross-validated score varies about twice as much as one on independent test samples
 FEW = 8  # subjects: resampling so few varies twice as much as a share of independent ones does
 
 
@@ -42,32 +47,22 @@ def resampled_size(subjects: float) -> float:
     return subjects**2 / (subjects + FEW)
 
 
-def effective_sample_size(outcome: Outcome, groups: Ints) -> float:
-    """The number of subjects whose plain share varies as much as an AUC or a C-index of these does by chance."""
-    if isinstance(outcome, Survival):
-        return 2.25 * len(set(groups[outcome.event]))
-    sizes = np.array([len(set(groups[outcome.codes() == code])) for code in np.unique(outcome.codes())])
-    each = 3 * sizes * (sizes.sum() - sizes) / (sizes.sum() + 1)
-    return float(max(len(sizes) - 1, 1) / np.mean(1 / np.maximum(each, 1e-9)))
+def rank_interval(values: Floats, ratio: float, outcome: Outcome, groups: Ints) -> Interval:
+    """Returns the mean over splits of an AUC or a C-index, and its confidence interval for the tested `outcome`.
 
-
-def signal_interval(values: Floats, ratio: float, outcome: Outcome, groups: Ints) -> tuple[float, float, float]:
-    """The mean over splits of an AUC, a C-index or an R², with an interval for the tested samples' `outcome`.
-
-    Resampling doubles the variance of these scores, and pulls them below chance where there is no signal. No model is
-    truly worse than chance, so the interval always reaches it from below.
+    Resampling pulls these scores below chance where there is no signal. No model is truly worse than chance, so the
+    interval always reaches it from below.
     """
     values = values[~np.isnan(values)]
     if not len(values):
-        return np.nan, np.nan, np.nan
-    if outcome.kind != NUMERIC:
-        mean, low, high = share_interval(values, ratio, effective_sample_size(outcome, groups) / 2)
-        return mean, low, max(high, 0.5)
-    mean, low, high, _ = corrected_interval(values, ratio)
-    # Fisher's interval for a correlation, for half as many subjects.
-    centre, half = np.arctanh(np.sqrt(np.clip(mean, 0, 1 - 1e-12))), 1.96 / np.sqrt(max(len(set(groups)) / 2 - 3, 1))
-    least, most = np.tanh([centre - half, centre + half])
-    return mean, float(np.fmin(low, min(least * abs(least), mean))), min(float(np.fmax(high, most**2)), 1.0)
+        return UNKNOWN
+    mean, low, high = share_interval(values, ratio, outcome.effective_sample_size(groups) / RESAMPLING_VARIANCE)
+    return mean, low, max(high, 0.5)
+
+
+def named(name: str, interval: Sequence[float]) -> dict[str, float]:
+    """Returns a value and the ends of its interval as the columns `name`, `name_low` and `name_high`."""
+    return {name + end: x for end, x in zip(ENDS, interval)}
 
 
 def share_interval(values: Floats, ratio: float, subjects: float) -> tuple[float, float, float]:

@@ -10,21 +10,18 @@ import pandas as pd
 
 from charshrink.analyses.accuracy.diagnostic import calibration_table
 from charshrink.analyses.accuracy.prognosis import survival_curves
-from charshrink.analyses.genes.evidence import gene_effect
 from charshrink.analyses.genes.selection import pair_names
+from charshrink.analyses.kinds import Scoring, Tested
 from charshrink.analyses.mistakes import ROC_POINTS, roc_curve
 from charshrink.analyses.statistics.gene_tests import pair_tests
-from charshrink.analyses.validation.scores import class_rates, class_scores, response_scores
+from charshrink.analyses.validation.class_scores import class_rates
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model.matching import match_features
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.classes import Classes
-from charshrink.outcomes.response import Response
 from charshrink.results.records import CohortRecord
-from charshrink.results.tsv import classified_table
 
-ONE_SIDED, MANY_UNCALLED = 0.9 - 1e-9, 0.2
+MANY_UNCALLED = 0.2  # the share of a cohort without a call that earns a caution
 
 
 @dataclass
@@ -69,13 +66,7 @@ def _trials(source: External) -> Iterator[Trial]:
                 "align": how,
                 "chosen": how == record["chosen"],
             }
-            if cohort.classes:
-                table = classified_table(samples, cohort.classes, np.array(said["probabilities"]), said.get("called"))
-            else:
-                table = pd.DataFrame({"sample": samples, **said})
-            table = pd.concat(
-                [table[["sample"]], pd.DataFrame(outcome.columns()), table.drop(columns="sample")], axis=1
-            )
+            table = pd.DataFrame({"sample": samples, **outcome.columns(), **outcome.prediction_columns(said)})
             yield Trial(key, record, outcome, cohort.groups[rows], table, np.array(said.get("log_odds", [])))
 
 
@@ -83,17 +74,10 @@ def _scores(source: External, trial: Trial) -> dict[str, object]:
     record, rows = trial.record, trial.scored
     outcome, groups, table = trial.outcome.take(rows), trial.groups[rows], trial.table.iloc[rows]
     new = np.isin(rows, [row for row, _ in record.get("repeats", [])], invert=True)
-    cautions = list(record["cautions"])
-    if isinstance(outcome, Classes):
-        found = class_scores(outcome, groups, table, trial.log_odds[rows], new, source.positive)
-        if found["error_guessing"] <= 1 - ONE_SIDED and record["chosen"] == "cohort":
-            largest = 1 - found["error_guessing"]
-            cautions.append(
-                f"By its labels it is {largest:.0%} one class, which is too one-sided to align as a cohort."
-            )
-    else:
-        assert isinstance(outcome, Response)
-        found = response_scores(outcome, groups, table, new)
+    log_odds = trial.log_odds[rows] if trial.log_odds.size else trial.log_odds
+    scoring = Scoring.of(outcome)
+    found = scoring.cohort_scores(Tested(outcome, groups, table, new, log_odds, source.positive))
+    cautions = [*record["cautions"], *scoring.cohort_cautions(found, record["chosen"])]
     reasons = Counter(filter(None, record.get("no_call", [])))
     if reasons.total() > MANY_UNCALLED * len(trial.table):
         cautions.insert(
@@ -131,7 +115,14 @@ def batches(source: External) -> pd.DataFrame:
             key = {"batch": record["name"], "method": record["method"], "align": "none", "chosen": True}
             rows.append(key | {"samples": len(record["rows"]), "converged": True, "reason": record["reason"]})
     main, *others = source.dataset.outcome.score_names
-    scores = ["samples", main, f"{main}_low", f"{main}_high", *others, *(["error_guessing"] if main == "error" else [])]
+    scores = [
+        "samples",
+        main,
+        f"{main}_low",
+        f"{main}_high",
+        *others,
+        *Scoring.of(source.dataset.outcome).batch_columns,
+    ]
     return pd.DataFrame(
         rows, columns=["batch", "method", "align", "chosen", *scores, "genes", "converged", "reason", "cautions"]
     )
@@ -173,8 +164,9 @@ def calibration(source: External) -> pd.DataFrame:
 
 def genes(source: External) -> pd.DataFrame:
     """Whether each supported gene goes the same way in each cohort, as its values stand."""
-    dataset, size = source.dataset, "difference" if source.dataset.classes else "effect"
-    kept = ["probe", "symbol", *(["pair"] if dataset.classes else []), size]
+    dataset, scoring = source.dataset, Scoring.of(source.dataset.outcome)
+    size = scoring.effect_name
+    kept = ["probe", "symbol", *scoring.pair_columns, size]
     supported = source.evidence.loc[source.evidence["supported"].astype(bool), kept]
     pairs = {name: i for i, name in enumerate(pair_names(dataset.classes)[:, 0])}
     parts = []
@@ -184,9 +176,7 @@ def genes(source: External) -> pd.DataFrame:
         columns = match_features(list(supported["probe"]), list(supported["symbol"]), cohort, dataset.aliases).columns
         place = [pairs[pair] for pair in supported.get("pair", [""] * len(columns))], columns
         there, p = (np.where(columns >= 0, values[place], np.nan) for values in (tests.difference, tests.p))
-        if not dataset.classes:
-            nothing = np.empty((len(cohort.samples), 0))
-            there = np.array([gene_effect(cohort, i, nothing) if i >= 0 else np.nan for i in columns])
+        there = scoring.gene_effects(cohort, columns, there, np.empty((len(cohort.samples), 0)))
         same = pd.Series(there * supported[size].to_numpy(float) > 0, supported.index, object).mask(np.isnan(there))
         table = supported.assign(**{f"cohort_{size}": there}, cohort_p=p, same_direction=same)
         parts.append(_keyed({"cohort": name}, table))

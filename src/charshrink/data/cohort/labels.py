@@ -14,8 +14,8 @@ from charshrink.data.names import LABELS
 from charshrink.data.options import find, key
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
+from charshrink.outcomes.classes import MIN_CLASS
 
-MIN_CLASS = 3  # one subject to test, one in a fold, and one left to learn from
 NO_GROUP = "none"  # as `group`, it keeps every sample a subject of its own
 MOST_CODES = 8  # with more different numbers, an annotation is taken for an amount
 ClassChoice = Sequence[str] | Mapping[str, str | Sequence[str]]

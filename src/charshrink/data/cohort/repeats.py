@@ -11,9 +11,9 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.duplicates import DUPLICATE, FEWEST_GENES, near_duplicates, unit_rows
-from charshrink.data.cohort.labels import MIN_CLASS
 from charshrink.data.dataset import Dataset
 from charshrink.errors import listed
+from charshrink.outcomes.classes import MIN_CLASS
 
 SURE = 4.0  # standard errors by which samples of one stem must be more alike than others
 LEAST_EXCESS = 0.1  # and the correlation by which they must be so
@@ -26,7 +26,7 @@ def group_repeats(dataset: Dataset) -> None:
     """Group the samples that share a stem, where their values bear that out."""
     if len(dataset.features) < FEWEST_GENES:
         return
-    y = _classes(dataset)
+    y = dataset.outcome.class_codes()
     candidates = {tuple(codes): codes for codes in _stemmings(dataset.samples) if _could_be_subjects(codes)}
     if not candidates:
         return
@@ -47,7 +47,7 @@ def group_repeats(dataset: Dataset) -> None:
 def ungrouped_pairs(dataset: Dataset) -> list[tuple[int, int, float]]:
     """The near-duplicates that `groups` does not tie."""
     groups = dataset.groups
-    found = near_duplicates(dataset.values, _classes(dataset))
+    found = near_duplicates(dataset.values, dataset.outcome.class_codes())
     pairs = [pair for pair in found if groups[pair[0]] != groups[pair[1]]]
     if len(pairs) < len(found) - len(pairs):  # it is the known repeats that make the cohort look full of them
         return [pair for pair in pairs if pair[2] ** 2 <= 1 - DUPLICATE]
@@ -73,10 +73,6 @@ def kept_together(dataset: Dataset) -> Ints:
         own = codes[[place[sample] for sample in samples]]
         codes[np.isin(codes, own)] = own[0]
     return np.unique(codes, return_inverse=True)[1]
-
-
-def _classes(dataset: Dataset) -> Ints:
-    return dataset.labels if dataset.classes else np.zeros(len(dataset.samples), int)
 
 
 def _sets(samples: list[str], codes: Ints) -> list[list[str]]:

@@ -13,7 +13,7 @@ from openpyxl import Workbook
 from scipy.sparse import csr_matrix
 
 from charshrink.data import limits
-from charshrink.data.formats.tables import decoding
+from charshrink.data.formats import decoding
 from charshrink.data.formats.tables.notation import looks_numeric
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset

@@ -1,0 +1,57 @@
+"""What the reports on a number and on a survival time share."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+from charshrink.report.kinds import Config, Wording
+from charshrink.report.phrases import with_interval
+
+
+class ResponseWording(Wording):
+    noun = "the outcome"
+    cohort_intervals = "The confidence intervals are from the bootstrap."
+    gene_does = ("is associated with the outcome", "are associated with the outcome")
+    direction_head = "More of it goes with"
+    effect_note = "The effect is for one standard deviation of the gene, without the other genes."
+
+    target: ClassVar[str]  # what the elastic net is fitted to
+    loss: ClassVar[str]  # what tuning minimises
+    scores: ClassVar[str]
+    score_phrase: ClassVar[str]  # with a place for the score and its interval
+
+    @abstractmethod
+    def predicted(self) -> str:
+        """Returns what the signature predicts."""
+
+    @abstractmethod
+    def second_measure(self) -> str:
+        """Returns the headline's second sentence."""
+
+    def accuracy(self) -> list[str]:
+        found = self.score_phrase.format(with_interval(self.summary, self.results.score_name))
+        if self.beats_guessing():
+            return [f"The signature predicts {self.predicted()} with {found}.", self.second_measure()]
+        return [f"The signature does not predict {self.predicted()} significantly better than chance: it has {found}."]
+
+    def cohort_cautions(self, row: Any) -> list[str]:
+        if row[f"{self.results.score_name}_low"] > self.guessing():
+            return []
+        return [f"Its {self.results.score.label} is not significantly better than chance."]
+
+    def model_sentences(self, settings: Config) -> list[str]:
+        return [
+            f"We fitted an elastic net (Zou and Hastie, 2005) on standardised genes to {self.target}.",
+            f"Its penalties were chosen by {settings['folds']}-fold cross-validation of the {self.loss}, and its "
+            "scores were calibrated by one slope that was fitted to the held-out folds.",
+            f"Models were limited to {max(settings['max_genes'])} genes." if settings["max_genes"] else "",
+        ]
+
+    def accuracy_sentences(self, settings: Config, entry: Config) -> list[str]:
+        return [
+            f"We report {self.scores} in the test sets, as means over the splits.",
+            "Confidence intervals use the corrected resampled t statistic (Nadeau and Bengio, 2003), widened for the "
+            "size of the cohort.",
+        ]
+
+    def tested_against(self) -> str:
+        return f"against {self.target}"
