@@ -45,7 +45,7 @@ def test_log_ratios_from_another_platform_are_matched_aligned_and_scored(tmp_pat
     )
     table, messages = predicted(capsys, model, new, "--label", "class", "--annotation", tmp_path / "symbols.csv")
     error = (table["class"] != table["predicted"]).mean()
-    assert error < 0.1 and f"Test error: {error:.1%} of 60 samples (95% interval" in messages
+    assert error < 0.1 and f"Test error: {error:.1%} of 60 samples (95% CI" in messages
     assert "matched by symbol" in messages and "aligned as a cohort" in messages
     unlabelled = predicted(capsys, model, new, "--annotation", tmp_path / "symbols.csv")[0]
     pd.testing.assert_frame_equal(unlabelled, table.drop(columns="class"))

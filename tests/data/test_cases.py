@@ -10,10 +10,13 @@ import pytest
 
 from charshrink.cli import main
 from charshrink.data.cohort.steps import prepare
+from charshrink.data.genes.sets import read_gene_sets
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset
 from charshrink.errors import InputError
+from charshrink.model.matching import shared_features
 from charshrink.pipeline.inspection import inspect_file
+from charshrink.study.cohort import prepare_cohort
 from charshrink.study.evaluate import evaluate_split
 from charshrink.study.protocol import Protocol
 
@@ -129,3 +132,71 @@ def test_two_genes_of_one_name_in_a_data_frame_are_not_lost(shared):
     with pytest.raises(InputError, match="duplicate feature IDs: 'G1'"):
         read_dataset(path)
     assert read_dataset(path, ReadOptions(duplicates="sum")).values[0, 0] == 45 + 59
+
+
+def inspected(shared, monkeypatch, capsys, name, *more):
+    monkeypatch.chdir(shared / "cases/clinical" / name)
+    case = json.loads(Path("expected.json").read_text())
+    return case, main([*case["command"], "--samples", *more]), capsys.readouterr()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        *("bounded-outcome-dropped", "death-time-column-missed", "empty-follow-up-column-chosen"),
+        *("folder-of-headerless-decimals", "negated-event-label", "normal-tissue-in-survival"),
+        *("number-spelling-refused", "outcome-missing-code-kept", "patient-rows-joined-then-dropped"),
+        *("protein-named-like-clinical", "r-edger-and-limma-objects"),
+        "dates-for-times --start diagnosis_date",
+        "event-free-column-inverted --event-value No",
+    ],
+)
+def test_clinical_files_are_read_rightly(shared, monkeypatch, capsys, words):
+    case, status, output = inspected(shared, monkeypatch, capsys, *words.split())
+    assert status == 0, output.err
+    facts = json.loads(output.out)
+    table = pd.DataFrame(facts["sample_table"])
+    facts |= {f"{name}_sum": pytest.approx(table[name].sum()) for name in ("time", "outcome") if name in table}
+    keys = case.keys() & {"samples", "features", "classes", "studied", "events", "time_sum", "outcome_sum"}
+    assert {key: facts[key] for key in keys} == {key: case[key] for key in keys}
+    assert table["studied"].sum() == facts["studied"] and (table["studied"] == (table["reason"] == "")).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("dates-for-times", "--start diagnosis_date"),
+        ("death-label-taken-as-censored", "--event-value"),
+        ("event-free-column-inverted", "--event-value"),
+        ("r-automatic-row-names", "row numbers that R makes up"),
+        ("r-surv-of-another-type", "late entry"),
+    ],
+)
+def test_clinical_files_that_cannot_be_told_are_asked_about(shared, monkeypatch, capsys, name, said):
+    _, status, output = inspected(shared, monkeypatch, capsys, name)
+    assert status == 1 and said in output.err
+
+
+def test_a_second_cohort_is_read_on_its_own_terms(shared, monkeypatch):
+    def both(name, entry, other):
+        monkeypatch.chdir(shared / "cases/clinical" / name)
+        training = prepare("cohort.csv", {"transform": "auto", **entry})
+        return training, prepare_cohort("other.csv", {"name": "second", **other}, training)
+
+    entry = {"time": "time", "event": "censored", "event_value": [0]}
+    assert both("validation-inherits-event-coding", entry, {"event": "death"})[1].outcome.event_count() == 42
+    training, cohort = both("gene-hyphens-as-dots", {"time": "OS.time", "event": "OS"}, {})
+    assert len(shared_features(training, cohort)[0]) == 70 and "R has changed" in cohort.notes[-1]
+    with pytest.raises(InputError, match=r"validation cohort second.*--class Tumor=tumour"):
+        both("validation-class-half-matched", {"label": "class"}, {})
+    entry = {"label": "class", "synonyms": {"Tumor": ["tumour"]}}
+    assert np.bincount(both("validation-class-half-matched", entry, {})[1].labels).tolist() == [30, 30]
+    with pytest.raises(InputError, match=r"validation cohort second.*Give --validate-label one of"):
+        both("validation-class-half-matched", {"label": "class"}, {"label": "absent"})
+
+
+def test_an_age_with_a_limit_is_a_number_and_sets_in_columns_are_sets(shared):
+    entry = {"transform": "auto", "time": "time", "event": "status", "covariates": ["age"]}
+    dataset = prepare(shared / "cases/clinical/covariate-becomes-categories/cohort.csv", entry)
+    assert max(map(float, dataset.annotations["age"])) == 89
+    assert list(read_gene_sets(shared / "cases/clinical/gene-sets-in-columns/sets.gmx"))[-1] == "PATHWAY_H"

@@ -22,6 +22,7 @@ properties:
         outcome: *text
         time: &time { type: [string, array], items: *text, cure: Name the column of times }
         event: *text
+        start: *text
         event_value: &event_value { type: array, items: { <<: *text, type: [string, boolean, number] } }
         keep_flagged: &keep_flagged { type: boolean }
         features: { enum: [all, shared] }
@@ -54,6 +55,10 @@ properties:
           minProperties: 2
           additionalProperties: { type: array, items: *text, minItems: 1 }
           cure: List two or more labels, or map each class to its labels
+        synonyms:
+          type: object
+          additionalProperties: { type: array, items: *text, minItems: 1 }
+          cure: Map each class to the labels that mean it
         transform: &transform { enum: [auto, log2, logcpm, none], default: auto }
         floor: &floor { type: number, exclusiveMinimum: 0 }
         force_transform: &force_transform { type: boolean, default: false }
@@ -86,6 +91,7 @@ properties:
               outcome: *text
               time: *time
               event: *text
+              start: *text
               event_value: *event_value
               keep_flagged: *keep_flagged
               group: *text

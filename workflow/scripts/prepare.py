@@ -2,11 +2,13 @@ from pathlib import Path
 
 import bootstrap
 
+from charshrink.data.cohort.labels import check_synonyms, labels_in
 from charshrink.data.cohort.steps import prepare
 from charshrink.pipeline.config import FILE_KEYS
 from charshrink.pipeline.provenance import recorded_job
 from charshrink.pipeline.sweep import adopt_unrecorded
 from charshrink.study.cohort import keep_shared, prepare_cohort
+from charshrink.study.methods import check_class_count
 from charshrink.study.preflight import preflight
 
 with recorded_job(snakemake):
@@ -17,6 +19,10 @@ with recorded_job(snakemake):
     for number, cohort in enumerate(entry.get("validate", ()), 1):
         own = {key: files[f"{key}{number}"] for key in FILE_KEYS if f"{key}{number}" in files}
         cohorts.append(cohort | own | {"gene_table": files.get("gene_table")})
-    keep_shared(dataset, (prepare_cohort(cohort["source"], cohort, dataset) for cohort in cohorts))
+    check_class_count(entry["source"], snakemake.config["methods"], len(dataset.classes))
+    prepared = [prepare_cohort(cohort["source"], cohort, dataset) for cohort in cohorts]
+    keep_shared(dataset, prepared)
+    if entry.get("features") == "shared" and dataset.classes:  # every file has been read
+        check_synonyms(entry["source"], entry.get("synonyms"), labels_in([dataset, *prepared]))
     preflight(entry["source"], dataset, entry, snakemake.params.folds)
     dataset.save(snakemake.output[0])

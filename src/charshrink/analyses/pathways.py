@@ -32,9 +32,8 @@ COLUMNS = ["set", "pair", "genes", "direction", "p", "q", "correlation", "in_mod
 def enrichment(study: Study) -> pd.DataFrame:
     asked = study.questions
     assert asked.gene_sets
-    table = enrichment_table(
-        study.dataset, read_gene_sets(asked.gene_sets), study.primary.genes, asked.covariates, asked.batch
-    )
+    sets = read_gene_sets(asked.gene_sets, {_name(study.dataset, i) for i in range(len(study.dataset.features))})
+    table = enrichment_table(study.dataset, sets, study.primary.genes, asked.covariates, asked.batch)
     return Scoring.of(study.dataset.outcome).gene_table(table)
 
 

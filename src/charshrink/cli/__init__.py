@@ -51,6 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
+    except MemoryError:
+        print("Error: the memory ran out. Use a larger machine, or keep fewer features or samples.", file=sys.stderr)
+        return 1
     except BrokenPipeError:  # as in `charshrink predict … | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

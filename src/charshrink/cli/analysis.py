@@ -10,7 +10,7 @@ import yaml
 
 from charshrink.cli.inspect import reading_keys
 from charshrink.cli.run import pipeline_folder
-from charshrink.data.cohort.labels import names_a_label
+from charshrink.data.cohort.labels import check_synonyms, names_a_label
 from charshrink.data.cohort.sample_ids import id_column
 from charshrink.data.cohort.sample_sheet import read_sample_sheet
 from charshrink.data.fetch.download import download, refresh_annotation
@@ -23,7 +23,7 @@ from charshrink.outcomes.kinds import CLASSES, NUMERIC, SURVIVAL, kind_of
 from charshrink.pipeline import config
 from charshrink.pipeline.inspection import as_flags, inspect_file, summary_lines
 from charshrink.pipeline.recommended import RECOMMENDED, folder_name
-from charshrink.study.methods import METHODS
+from charshrink.study.methods import METHODS, check_class_count
 from charshrink.study.protocol import priors_of, sensitivity_of
 
 COMPARED_K = 200  # the screen that the other methods were made for
@@ -52,6 +52,9 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     if kind_of(options) == CLASSES:
         _require_a_label(given, facts)
         entry["label"], classes = facts["label"], facts["entry"].get("classes") or list(facts["classes"])
+        check_class_count(given.file, settings["methods"], len(classes))
+        if not given.validate:
+            check_synonyms(given.file, options.get("synonyms"), facts["labels"])
         priors_of(entry.get("priors"), classes)
         sensitivity_of(entry.get("sensitivity"), classes)
     entry = facts["entry"] | entry | {"transform": facts["transform"]}
@@ -83,9 +86,16 @@ def _cohorts(given: argparse.Namespace, kind: str) -> dict[str, Any]:
             cohort["sample_sheet"] = sheet
         if label := (given.validate_label or {}).get(i):
             keys = {CLASSES: ["label"], NUMERIC: ["outcome"], SURVIVAL: ["time", "event"]}[kind]
-            cohort |= zip(keys, label.rsplit(",", len(keys) - 1))
+            cohort |= _cohort_outcome(keys, label)
         cohorts.append(cohort)
     return {"validate": cohorts, "features": "shared"} if cohorts else {}
+
+
+def _cohort_outcome(keys: list[str], label: str) -> dict[str, Any]:
+    """The config keys that a --validate-label gives. An event may be followed by its values, as in status=1=2."""
+    given: dict[str, Any] = dict(zip(keys, label.rsplit(",", len(keys) - 1)))
+    event, *values = given.get("event", "").split("=")
+    return given | ({"event": event, "event_value": values} if values and "(" not in event else {})
 
 
 def _checked(entry: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,21 +2,37 @@
 
 import argparse
 import json
+import sys
 from dataclasses import fields
 from typing import Any
 
+import pandas as pd
+
+from charshrink.data.cohort.labels import check_synonyms
 from charshrink.data.options import ReadOptions
-from charshrink.pipeline.inspection import as_text, inspect_file
+from charshrink.pipeline.inspection import as_text, inspect_file, summary_lines
+from charshrink.results.tsv import to_tsv
 
 
 def reading_keys(given: argparse.Namespace) -> dict[str, Any]:
     """The arguments that are keys of a data set's config entry."""
     names = {part.name for part in fields(ReadOptions)} | {"transform", "event_value", "keep_flagged"}
     keys = {key: value for key, value in vars(given).items() if key in names and value}
+    for name, label in given.synonyms or ():
+        keys.setdefault("synonyms", {}).setdefault(name, []).append(label)
     return keys | ({"time": given.time[0]} if len(keys.get("time", ())) == 1 else {})
 
 
 def command(given: argparse.Namespace) -> None:
-    facts = inspect_file(given.file, reading_keys(given))
+    keys = reading_keys(given)
+    facts = inspect_file(given.file, keys)
+    check_synonyms(given.file, keys.get("synonyms"), facts.pop("labels"))
     del facts["sample_ids"]
-    print(json.dumps(facts, indent=1, ensure_ascii=False) if given.json else as_text(facts))
+    table = facts.pop("sample_table")
+    if given.json:
+        print(json.dumps(facts | ({"sample_table": table} if given.samples else {}), indent=1, ensure_ascii=False))
+    elif given.samples:
+        print(*summary_lines(facts, others=False), sep="\n", file=sys.stderr)
+        sys.stdout.write(to_tsv(pd.DataFrame(table, dtype=object)))
+    else:
+        print(as_text(facts))

@@ -12,7 +12,9 @@ ALIGNMENTS = ["auto", "none", "sample", "cohort"]
 
 # A flag may be shortened. These keep their short forms, although later flags begin with the same letters.
 _SHORTENED = {"predict": ("--output", "--encoding", "--transformed"), "inspect": ("--encoding", "--transform")}
-_SHORTENED |= dict.fromkeys(("analyse", "analyze"), ("--validate", "--geo-url", "--platform", *_SHORTENED["inspect"]))
+_SHORTENED |= dict.fromkeys(
+    ("analyse", "analyze"), ("--validate", "--geo-url", "--platform", "--measure", "--help", *_SHORTENED["inspect"])
+)
 
 
 def in_full(words: list[str]) -> list[str]:
@@ -20,6 +22,9 @@ def in_full(words: list[str]) -> list[str]:
     flags, full = _SHORTENED.get(words[0], ()) if words else (), []
     for start, sign, value in (word.partition("=") for word in words):
         full.append(next((flag for flag in flags if len(start) > 2 and flag.startswith(start)), start) + sign + value)
+    for i, word in enumerate(full):  # --samples was short for --samples-in, and before a value it still is
+        if word.startswith("--samples=") or (word == "--samples" and full[i + 1 : i + 2] in (["rows"], ["columns"])):
+            full[i] = word.replace("--samples", "--samples-in")
     return full
 
 
@@ -39,10 +44,18 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="a clinical variable: what do the genes add to it?",
     )
-    analyse.add_argument("--validate", action="append", metavar="FILE", help="an independent cohort to test on")
+    analyse.add_argument(
+        "--validate",
+        action="append",
+        metavar="FILE_OR_ACCESSION",
+        help="an independent cohort to test on: a file, or a GEO accession such as GSE55457",
+    )
     analyse.add_argument("--validate-sheet", action=_OfLastCohort, metavar="FILE", help="that cohort's sample sheet")
     analyse.add_argument(
-        "--validate-label", action=_OfLastCohort, metavar="NAME", help="its label or number, or TIME,EVENT"
+        "--validate-label",
+        action=_OfLastCohort,
+        metavar="NAME",
+        help="its label or number, or TIME,EVENT, or TIME,EVENT=VALUE",
     )
     analyse.add_argument(
         "--priors", type=_priors, metavar="CLASS=SHARE,…", help="the classes' shares in use, or `equal`"
@@ -64,6 +77,7 @@ def build_parser() -> argparse.ArgumentParser:
     inspect = commands.add_parser("inspect", help="show what a data file holds, and a config entry for it")
     inspect.add_argument("file", metavar="FILE")
     inspect.add_argument("--json", action="store_true", help="print JSON instead of text")
+    inspect.add_argument("--samples", action="store_true", help="print a table of how each sample was read")
 
     predict = commands.add_parser("predict", help="use a saved model on new samples")
     predict.add_argument("model", metavar="MODEL", help="a file from results/<name>/models/")
@@ -101,10 +115,19 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     reading = command.add_argument_group("reading the file (as the config keys of the same names)")
     reading.add_argument("--label", metavar="NAME", help="the annotation that holds the classes")
+    reading.add_argument(
+        "--class",
+        dest="synonyms",
+        action="append",
+        type=_synonym,
+        metavar="NAME=LABEL",
+        help="in any of the files, LABEL means the class NAME",
+    )
     reading.add_argument("--outcome", metavar="NAME", help="or the one that holds a number")
     reading.add_argument(
         "--time", action="append", metavar="NAME", help="or a survival time; again for follow-up times"
     )
+    reading.add_argument("--start", metavar="NAME", help="the date from which time is counted, if --time holds dates")
     reading.add_argument("--event", metavar="NAME", help="who had the event at that time, and who was censored")
     reading.add_argument(
         "--event-value", action="append", metavar="VALUE", help="it means the event, where that is unclear"
@@ -124,6 +147,14 @@ def _positive(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise argparse.ArgumentTypeError(f"give a positive whole number, not {text!r}")
     return int(text)
+
+
+def _synonym(text: str) -> tuple[str, str]:
+    """A name that holds "=" itself, such as "age>=60", is cut at the first one that follows no < or >."""
+    parts = [part.strip() for part in re.split(r"(?<![<>])=", text, maxsplit=1)]
+    if len(parts) < 2 or not all(parts):
+        raise argparse.ArgumentTypeError(f"give NAME=LABEL, as in tumour=Tumor, not {text!r}")
+    return parts[0], parts[1]
 
 
 def _shares(text: str) -> dict[str, float]:

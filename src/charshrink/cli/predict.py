@@ -23,7 +23,7 @@ def command(given: argparse.Namespace) -> None:
     result = predict(
         model, given.file, dataset, asked, transformed=given.transformed, allow_missing=given.allow_missing
     )
-    table, warnings = _table(model, dataset, result, labelled), list(result.warnings)
+    table, warnings = _table(model, dataset, result, labelled), dataset.cautions + result.warnings
     if model.training.get("synthetic"):
         warnings.append("The model was fitted to synthetic data.")
     if not model.training.get("converged"):

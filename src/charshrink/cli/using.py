@@ -13,7 +13,10 @@ import numpy as np
 from charshrink.analyses.kinds import Scoring
 from charshrink.arrays import Floats, Ints
 from charshrink.cli.inspect import reading_keys
+from charshrink.data.cohort.kinds import Reading, Trained
+from charshrink.data.cohort.kinds.classes import UnmatchedClassError
 from charshrink.data.cohort.labels import assign_groups
+from charshrink.data.cohort.losses import flow
 from charshrink.data.cohort.non_genes import set_clinical_aside
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import ReadOptions
@@ -21,7 +24,7 @@ from charshrink.data.read import read_dataset
 from charshrink.errors import InputError, printable
 from charshrink.model import Model
 from charshrink.outcomes.kinds import KIND, NUMERIC, OUTCOME_KEYS, kind_of
-from charshrink.study.cohort import match_classes, match_response
+from charshrink.results.flow import count_line, loss_lines
 
 
 def read_for(given: argparse.Namespace, model: Model) -> tuple[Dataset, bool]:
@@ -38,10 +41,18 @@ def read_for(given: argparse.Namespace, model: Model) -> tuple[Dataset, bool]:
         raise InputError(given.model, f"this model predicts {kind.noun}", f"Name the outcome with {kind.flags}")
     covariates = [covariate["name"] for covariate in model.joint["covariates"]] if model.joint else []
     dataset = _read(given.file, ReadOptions.of(keys | {"covariates": covariates}), model)
-    if labelled and model.classes:
-        match_classes(given.file, dataset, given.label, model.classes)
-    elif labelled:
-        match_response(given.file, dataset, keys, {})
+    if labelled:
+        trained = Trained(model.classes, {}, {}, model.training.get("unit", ""))
+        try:
+            Reading.of(given.file, dataset, keys).for_scoring(trained)
+        except UnmatchedClassError as error:
+            if given.command != "predict" or dataset.labels.max() < 0:
+                raise
+            dataset.labels[:] = -1
+            dataset.cautions.append(f"The predictions are not scored, because {error.cause}. {error.cure}.")
+        else:
+            counts = flow(dataset)
+            dataset.notes += [f"{count_line(counts, 'scored')}.", *loss_lines(counts)] if counts["left_out"] else []
     assign_groups(given.file, dataset, keys.get("group"))
     return dataset, labelled
 

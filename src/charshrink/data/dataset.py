@@ -1,7 +1,7 @@
 """The one type that every source of data ends in."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from charshrink.errors import listed
 from charshrink.files import PathLike, atomic
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.stored import stored_outcome
-from charshrink.results.records import Transform
+from charshrink.results.records import LeftOut, Transform
 
 
 @dataclass
@@ -45,6 +45,14 @@ class Dataset:
         From a gene table: a feature's other IDs, and its gene's full name.
     meanings : dict
         Set by preparation: the class of each label in the file, or whether it stands for an event.
+    outcome_keys, unit : dict, str
+        Set by preparation: the config keys that name the outcome's columns, and the unit that those state.
+    left_out, unscored : dict
+        The file's other samples, each with its reason; and why one that is still here has no outcome.
+    excluded, unlisted : list of str
+        The samples that have no outcome on purpose, and those that the sample sheet lacks.
+    cautions : list of str
+        Doubts about the reading, for the report's first screen.
     transform, depths, checksum : dict, list of float, str
         Set by preparation: what was done to the values, each sample's total if they were counts, and the file's
         SHA-256.
@@ -82,6 +90,13 @@ class Dataset:
     suspected: list[list[str]] = field(default_factory=list)
     aliases: dict[str, list[str]] = field(default_factory=dict)
     gene_names: dict[str, str] = field(default_factory=dict)
+    outcome_keys: dict[str, Any] = field(default_factory=dict)
+    unit: str = ""
+    left_out: dict[str, LeftOut] = field(default_factory=dict)
+    unscored: dict[str, str] = field(default_factory=dict)
+    excluded: list[str] = field(default_factory=list)
+    unlisted: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.symbols = self.symbols or [""] * len(self.features)
@@ -89,7 +104,7 @@ class Dataset:
     @property
     def outcome(self) -> Outcome:
         """What is to be predicted, once preparation has set it."""
-        return stored_outcome(self.labels, self.classes, self.response, self.label)
+        return stored_outcome(self.labels, self.classes, self.response, self.label, self.unit)
 
     def keep_samples(self, rows: Ints) -> None:
         """Keep these rows of all that is known of each sample. The subjects are numbered anew."""
@@ -107,6 +122,21 @@ class Dataset:
             self.groups = np.unique(self.groups[rows], return_inverse=True)[1]
         if len(self.depths) == count:
             self.depths = [self.depths[i] for i in rows]
+
+    def leave_out(self, reasons: Mapping[str, str], intended: Collection[str] = ()) -> None:
+        """Drop these samples, and keep account of why. Those that are `intended` to go cast no doubt on the reading."""
+        lost = {
+            sample: LeftOut(
+                reason=reasons[sample],
+                intended=sample in intended,
+                annotations={name: texts[row] for name, texts in self.annotations.items()},
+            )
+            for row, sample in enumerate(self.samples)
+            if sample in reasons
+        }
+        self.left_out = self.left_out | lost
+        self.keep_samples(np.flatnonzero([sample not in lost for sample in self.samples]))
+        self.unscored = {sample: reason for sample, reason in self.unscored.items() if sample not in lost}
 
     def subset(self, rows: Ints) -> "Dataset":
         """A data set of these samples. This one stays whole."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-_VERSION = re.compile(r"(?<=^ENS)([A-Z]*\d{11})\.\d+$")
+_VERSION = re.compile(r"(ENS[A-Z]*\d{11})\.\d+|((?:cg|rs|ch\.)[\w.]+)_[TB][CO][12]\d+")
 _ENSEMBL = r"ENS[A-Z]*\d{11}(?:\.\d+)?"
 _COMPOUND = (
     re.compile(r"(\S+) ?\((\S+)\)"),  # TP53 (7157)
@@ -16,7 +16,27 @@ _COMPOUND = (
 
 
 def unversioned(feature: str) -> str:
-    return _VERSION.sub(r"\1", feature)
+    """An Ensembl ID without its version, and a methylation probe without the suffix that EPIC v2 gives it."""
+    match = _VERSION.fullmatch(feature)
+    return match[1] or match[2] if match else feature
+
+
+def as_r_name(feature: str) -> str:
+    """The name as R's `make.names` leaves it: "HLA.A" for "HLA-A", and "X1007_s_at" for "1007_s_at"."""
+    if feature.isalnum() and not feature[0].isdecimal():
+        return feature
+    return ("X" if feature[:1].isdecimal() else "") + re.sub(r"[^\w.]", ".", feature)
+
+
+def respelling_notes(wanted: Sequence[str], features: Sequence[str]) -> list[str]:
+    """A note on the wanted IDs that are found only as R spells them, if there are any."""
+    exact = set(features)
+    theirs = {as_r_name(name): name for name in exact.difference(wanted)}
+    pairs = [(name, theirs[as_r_name(name)]) for name in wanted if name not in exact and as_r_name(name) in theirs]
+    if not pairs:
+        return []
+    ours, other = pairs[0]
+    return [f"{len(pairs):,} ID(s) were matched although R has changed their punctuation: {other!r} is {ours!r}."]
 
 
 def parts_of(features: Sequence[str]) -> list[tuple[str, ...]]:
@@ -32,9 +52,13 @@ def parts_of(features: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def same_ids(wanted: Sequence[str], features: Sequence[str]) -> list[int]:
-    """The position of each wanted ID among `features`, or −1. Versions and compound IDs do not stand in the way."""
-    place = {part: i for i, parts in enumerate(parts_of(features)) for part in parts}
+    """The position of each wanted ID among `features`, or −1. Versions, compound IDs and R's spelling do not stand in
+    the way.
+    """
+    exact = set(wanted)
+    place = {as_r_name(name): i for i, name in enumerate(features) if name not in exact}
+    place |= {part: i for i, parts in enumerate(parts_of(features)) for part in parts}
     place |= {unversioned(name): i for i, name in enumerate(features)}
     place |= {name: i for i, name in enumerate(features)}
-    forms = ((name, unversioned(name), *parts) for name, parts in zip(wanted, parts_of(wanted)))
+    forms = ((name, unversioned(name), *parts, as_r_name(name)) for name, parts in zip(wanted, parts_of(wanted)))
     return [next((place[form] for form in own if form in place), -1) for own in forms]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from charshrink.data.options import key
+from charshrink.data.vocabulary import DEATH_TIMES, FOLLOW_UP_TIMES, TIME_WORDS
 
 # All as `key` spells them.
 SAMPLE_IDS = ("sample", "sampleid", "samplename", "samples", "geoaccession", "gsm")
@@ -22,7 +23,7 @@ NOT_MEASURED = {
     *LABELS,
     *("id", "status", "outcome", "target", "type", "stage", "grade", "batch", "age", "sex", "gender", "replicate"),
     *SUBJECTS,
-    *("total", "basemean", "log2foldchange", "logfc", "lfcse", "pvalue", "padj", "adjpval", "qvalue", "aveexpr"),
+    *("basemean", "log2foldchange", "logfc", "lfcse", "pvalue", "padj", "adjpval", "qvalue", "aveexpr"),
     *("genelength", "effectivelength", "efflength", "transcriptlength", "entrezgene", "gweight", "eweight"),
     *("chr", "chromosome", "start", "end", "length", "entrez", "entrezid", "entrezgeneid"),
     *("lod", "loq", "lloq", "uloq", "maxlod", "platelod", "missingfreq", "missingdatafreq"),
@@ -39,6 +40,10 @@ _NO_MEASUREMENT = re.compile(
 _FEATURE = re.compile(
     r"(.* )?(gene|probe|protein|peptide|transcript|feature|analyte|assay|target|detector|marker|metabolite|compound"
     r"|mi ?rna|uni ?prot|olink|ensembl|symbol)s? ?(id|name|symbol|group|accession)?s?"
+)
+_ENDPOINT = re.compile(
+    r"\b(os|pfs|dfs|rfs|dss|dmfs|efs|pfi|dfi|ttr|vital|relaps\w*|recurr\w*|progress\w*|follow ?up)\b"
+    r"|\b(event|dead|death|censor\w*|survival|futime|fustat)\b|^(time|status)$"
 )
 _ROW_NUMBER = re.compile(
     r"|unnamed:?\d+|column1|x\d?|v1|index|level0|row(s|id|n|no|num|number|names)?|n[or]?|number|#|\d"
@@ -72,6 +77,29 @@ def names_an_id(name: str) -> bool:
 def names_a_row_number(name: str) -> bool:
     """The names that R, pandas and people give to a column that only counts the rows."""
     return _ROW_NUMBER.fullmatch(key(name)) is not None
+
+
+def names_a_time(name: str) -> bool:
+    own = set(words(name).split())
+    return bool(own & TIME_WORDS) and not own & {"age", "birth", "pack"}
+
+
+def names_a_death_time(name: str) -> bool:
+    return _has_part(name, DEATH_TIMES)
+
+
+def names_a_follow_up(name: str) -> bool:
+    return _has_part(name, FOLLOW_UP_TIMES)
+
+
+def _has_part(name: str, known: tuple[str, ...]) -> bool:
+    """The GDC puts its table's name before a column's, and Xena puts it after, with a full stop between."""
+    return key(name).endswith(known) or key(name.rpartition(".")[0]) in known
+
+
+def names_an_endpoint(name: str) -> bool:
+    """Whether a column of this name tells what happened later, so that it can be no cause of the outcome."""
+    return _ENDPOINT.search(words(name)) is not None
 
 
 def is_never_measured(name: str) -> bool:

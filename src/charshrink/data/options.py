@@ -15,8 +15,8 @@ class ReadOptions:
     ----------
     label, group, batch, covariates : str, or several for the last
         The annotations with each sample's class, subject, batch and other traits. They are never features.
-    outcome, time, event : str, or several for `time`
-        The same for a number, or for a survival time and its event.
+    outcome, time, event, start : str, or several for `time`
+        The same for a number, or for a survival time, its event, and the date from which it is counted.
     sample_sheet, annotation : str
         A file of labels by sample, and one of gene symbols by feature.
     id_column, samples_in, ignore, measure : str, or several for `ignore`
@@ -56,10 +56,18 @@ class ReadOptions:
     outcome: str | None = None
     time: str | Collection[str] = ()
     event: str | None = None
+    start: str | None = None
 
     @classmethod
     def of(cls, entry: Mapping[str, Any]) -> "ReadOptions":
         return cls(**{part.name: entry[part.name] for part in fields(cls) if entry.get(part.name) is not None})
+
+    def named(self) -> list[str]:
+        """The annotations that these options name."""
+        times = [self.time] if isinstance(self.time, str) else list(self.time)
+        times += [part for name in times for part in name.split(",")]
+        outcomes = (self.label, self.outcome, self.event, self.start, *times)
+        return list(filter(None, (*outcomes, self.group, self.batch, *self.covariates, *self.ignore)))
 
 
 def key(name: str) -> str:

@@ -75,7 +75,9 @@ def read_dataset(
         raise InputError(path, f"it {what} and holds no samples' values", f"Give it as `{setting}` instead")
     by_position = bool(options.sample_sheet) and detect_format(options.sample_sheet or "") == "cls"
     sheet = (
-        read_sample_sheet(options.sample_sheet, options.encoding) if options.sample_sheet and not by_position else {}
+        read_sample_sheet(options.sample_sheet, options.encoding, options.named())
+        if options.sample_sheet and not by_position
+        else {}
     )
     samples = {cell for cells in sheet.values() for cell in cells}
     if kind in READERS:

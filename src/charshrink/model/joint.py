@@ -10,7 +10,8 @@ from scipy.optimize import minimize
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.labels import folded, is_unknown
-from charshrink.data.cohort.variables import amount_of, amounts
+from charshrink.data.cohort.numbers import read_numbers
+from charshrink.data.cohort.variables import amounts
 from charshrink.outcomes.base import Outcome
 from charshrink.results.records import Covariate, Joint
 
@@ -47,7 +48,9 @@ def coded(covariates: Sequence[Covariate], annotations: Annotations, rows: Ints)
             marks = np.array([[level_of(text) == level for level in shares] for text in texts], bool)
             columns.append((marks - np.array(list(shares.values()))) * marks.any(axis=1, keepdims=True))
         else:
-            z = (np.array([amount_of(text) for text in texts]) - covariate["centre"]) / covariate["spread"]
+            z = (
+                read_numbers("", covariate["name"], annotations[covariate["name"]]).values[rows] - covariate["centre"]
+            ) / covariate["spread"]
             columns.append(np.clip(np.nan_to_num(z), -FARTHEST, FARTHEST)[:, None])
     return np.hstack(columns)
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from charshrink.arrays import Bools, Floats, Ints
-from charshrink.data.cohort.variables import amount_of
+from charshrink.data.cohort.numbers import is_blank
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
 from charshrink.errors import InputError, listed
@@ -123,7 +123,7 @@ def _covariates(joint: Joint, path: PathLike, dataset: Dataset) -> tuple[dict[st
             raise InputError(path, f"it has no annotation {name!r}, which the model needs", cure)
         annotations[name] = texts = dataset.annotations[own]
         levels = covariate.get("levels")
-        if odd := [t for t in texts if (np.isnan(amount_of(t)) if levels is None else level_of(t) not in levels)]:
+        if odd := [t for t in texts if (is_blank(t) if levels is None else level_of(t) not in levels)]:
             warnings.append(
                 f"{len(odd):,} sample(s) have no {name!r}, or one that the training data lack, and count as average in "
                 f"it: {listed(dict.fromkeys(odd), 5)}."

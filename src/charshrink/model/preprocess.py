@@ -14,6 +14,7 @@ from charshrink.data.cohort.scale import choose_scale
 from charshrink.data.cohort.transform import transform
 from charshrink.data.columns import column_means
 from charshrink.data.dataset import Dataset
+from charshrink.data.ids import respelling_notes
 from charshrink.files import PathLike
 from charshrink.model.matching import Matches, match_features
 from charshrink.model.saved import Model, Reference
@@ -75,6 +76,7 @@ def preprocess(
         V, used_transform, logged, warnings = _on_scale(model, path, part, matches, adaptable)
     if sign < 0:
         warnings.append("The values look like Ct, where higher means less, so their sign was turned.")
+    warnings += respelling_notes(model.genes, dataset.features)
     if found.by_symbol.any():
         warnings.append(f"{found.by_symbol.sum():,} of the model's {used:,} genes were matched by symbol, not by ID.")
     refusal = OPPOSITE if doubted and sign > 0 else ""

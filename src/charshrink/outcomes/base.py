@@ -57,12 +57,20 @@ class Outcome(ABC):
         """Returns the outcome as columns of a table."""
 
     @abstractmethod
+    def as_read(self) -> dict[str, list[Any]]:
+        """Returns the outcome as plain lists, under the names that `inspect --samples` gives them."""
+
+    @abstractmethod
     def fields(self) -> dict[str, Any]:
         """Returns the fields in which a `Dataset` keeps it."""
 
     def facts(self) -> dict[str, Any]:
         """Returns what a report says of it."""
         return {}
+
+    def event_count(self) -> int | None:
+        """Returns the number of events, or None for an outcome that has none."""
+        return None
 
     def subjects_by_class(self, groups: Ints) -> dict[str, int]:
         """Returns the number of subjects in each class."""

@@ -85,6 +85,9 @@ class Classes(Outcome):
     def class_codes(self) -> Ints:
         return self.labels
 
+    def as_read(self) -> dict[str, list[Any]]:
+        return {"class": [self.names[code] for code in self.codes()]}
+
     def fields(self) -> dict[str, Any]:
         return {"labels": self.labels, "classes": list(self.names)}
 

@@ -19,10 +19,14 @@ LEAST_SLOPE = 1e-3  # where held-out scores say nothing, a model keeps its order
 
 @dataclass(frozen=True)
 class Response(Outcome):
-    """`values` has a row per sample, which is NaN for one that is not scored. `name` is that of its column."""
+    """`values` has a row per sample, which is NaN for one that is not scored.
+
+    `name` is that of its column, and `measured_in` the unit that the column states, if it does.
+    """
 
     values: Floats
     name: str = ""
+    measured_in: str = ""
 
     width: ClassVar[int]  # the columns of `values`
     prediction_name: ClassVar[str]  # the column of a table that has the score

@@ -14,11 +14,11 @@ from charshrink.outcomes.survival import Survival
 RESPONSES: dict[str, type[Response]] = {response.kind: response for response in (Numeric, Survival)}
 
 
-def stored_outcome(labels: Ints, classes: Sequence[str], response: Floats, name: str) -> Outcome:
+def stored_outcome(labels: Ints, classes: Sequence[str], response: Floats, name: str, unit: str = "") -> Outcome:
     """A data set's outcome. A `response` shows its kind by its number of columns."""
     if not response.size:
         return Classes(labels, classes)
-    return next(kind for kind in RESPONSES.values() if kind.width == response.shape[1])(response, name)
+    return next(kind for kind in RESPONSES.values() if kind.width == response.shape[1])(response, name, unit)
 
 
 def outcome_without_samples(kind: str, classes: Sequence[str], name: str) -> Outcome:

@@ -52,6 +52,9 @@ class Survival(Response):
     def risk_sets(self) -> RiskSets:
         return RiskSets(self.time, self.event)
 
+    def event_count(self) -> int:
+        return int(self.event.sum())
+
     def strata(self) -> Ints:
         return self.event.astype(int)
 
@@ -84,7 +87,7 @@ class Survival(Response):
 
     def horizons(self) -> list[float]:
         """Up to three round times at which enough samples are still followed. The last is the one that is reported."""
-        unit = re.search("|".join(_ROUND_TIMES), self.name.lower())
+        unit = re.search("|".join(_ROUND_TIMES), self.measured_in or self.name.lower())
         times = _ROUND_TIMES[unit[0]] if unit else _ROUND_NUMBERS
         last = np.quantile(self.time, 1 - FOLLOWED)
         usable = times[(times <= last) & (times > last / 10)]
@@ -117,6 +120,9 @@ class Survival(Response):
 
     def columns(self) -> dict[str, Any]:
         return {"time": self.time, "event": self.values[:, 1]}
+
+    def as_read(self) -> dict[str, list[Any]]:
+        return {"time": self.time.tolist(), "event": self.event.astype(int).tolist()}
 
     def facts(self) -> dict[str, Any]:
         return {"name": self.name, "events": int(self.event.sum()), "horizon": self.horizons()[-1]}

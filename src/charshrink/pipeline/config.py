@@ -10,6 +10,7 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from charshrink.data.fetch.sources import DEMOS, accession, cached_name, is_fetched, is_remote
+from charshrink.data.genes.sets import read_gene_sets
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.outcomes.kinds import CLASSES, kind_of
@@ -50,6 +51,8 @@ def validate(
     for path in gene_files(settings) if check_files else ():
         if not Path(path).exists():
             raise absent_file(where, path)
+    if check_files and settings.get("gene_sets") in gene_files(settings):
+        read_gene_sets(settings["gene_sets"])  # so that a bad file is refused before any fit
     settings.setdefault("final_k", max((k for k in settings["k"] if k != ALL), default=ALL))
     settings.setdefault("primary", next(iter(final_runs(settings))))
     if settings["primary"] not in final_runs(settings):
@@ -128,7 +131,7 @@ def _outcome_conflicts(settings: Config, entry: Config) -> Iterator[tuple[str, s
         yield f"{name!r} has more than one outcome", "Give `label`, or `outcome`, or `time` with `event`"
     if kind == CLASSES:
         return
-    if given := [key for key in ("classes", "priors", "sensitivity") if key in entry]:
+    if given := [key for key in ("classes", "synonyms", "priors", "sensitivity") if key in entry]:
         yield f"`{given[0]}` is for classes, and {name!r} has a {kind} outcome", "Remove it"
     unfit = [method for method in settings["methods"] if method in METHODS and kind not in METHODS[method].kinds]
     for_others = any(kind_of(other) == CLASSES for other in settings["datasets"])

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Mapping
 from copy import copy
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from charshrink.data.cohort.candidates import candidate_responses
 from charshrink.data.cohort.labels import (
     MIN_CLASS,
     NO_GROUP,
@@ -18,17 +19,22 @@ from charshrink.data.cohort.labels import (
     check_spellings,
     known_labels,
     names_a_label,
+    renamed,
 )
-from charshrink.data.cohort.response import candidate_responses
-from charshrink.data.cohort.steps import label, read_measurements
+from charshrink.data.cohort.losses import flow
+from charshrink.data.cohort.steps import keep_measurements, label
 from charshrink.data.cohort.transform import choose_transform
 from charshrink.data.dataset import Dataset
 from charshrink.data.fetch.sources import accession
 from charshrink.data.genes.naming import name_genes
 from charshrink.data.names import names_a_subject
+from charshrink.data.options import ReadOptions, find
+from charshrink.data.read import read_dataset
 from charshrink.errors import InputError, listed, printable
 from charshrink.outcomes.kinds import CLASSES, OUTCOME_KEYS, kind_of
 from charshrink.pipeline.recommended import RECOMMENDED, config_text, folder_name
+from charshrink.results.flow import count_line, loss_lines
+from charshrink.results.records import Flow
 
 FEWEST_FOR_FIVE_FOLDS = 6  # subjects: one to test, and one for each fold
 
@@ -38,13 +44,16 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
     if not Path(path).exists() and (accession(path) or "://" in path):
         cure = "Give it to `charshrink analyse`, or as `source` in a config; the file is then kept in resources/"
         raise InputError(path, "only a local file can be inspected", cure)
-    whole = read_measurements(path, options)
+    whole = read_dataset(path, ReadOptions.of(options))
+    in_file = list(whole.samples)
+    keep_measurements(whole, options)
     candidates, entry = candidate_labels(whole), {"name": folder_name(path), "source": path, **options}
     outcomes, samples = candidate_responses(whole), list(whole.samples)
     chosen = None if kind_of(options) != CLASSES else options.get("label") or _likeliest(path, whole, candidates)
     if chosen and "label" not in options and any(keys.get("event") == chosen for keys in outcomes):
         chosen = None  # it is the status beside a survival time
     classes, kept = Counter[str](), whole
+    labels: list[str] = []
     if kind_of(options) != CLASSES:
         if "group" not in entry and (subject := _subject_column(whole, "", 2)):
             whole.notes.append(f"Some samples share their {subject!r}, so it is taken as `group`.")
@@ -52,7 +61,8 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
         label(path, kept, entry)
     elif chosen:
         entry["label"] = chosen = annotation_named(path, whole, chosen)
-        classes = known_labels(whole.annotations[chosen])
+        labels = list(dict.fromkeys(whole.annotations[chosen]))
+        classes = known_labels(renamed(path, whole.annotations[chosen], options.get("synonyms")))
         check_not_amounts(path, chosen, classes)
         kept = _as_studied(path, whole, entry, classes, asked="label" in options)
     elif not outcomes:
@@ -66,7 +76,11 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
         entry["test_size"] = round(len(kept.classes) / subjects, 3)
     return {
         "samples": len(samples),
+        **flow(kept),
+        "cautions": kept.cautions,
         "sample_ids": samples,
+        "sample_table": sample_table(kept, in_file, entry.get("group")),
+        "labels": labels,
         "outcomes": outcomes,
         "features": len(kept.features),
         "classes": classes,
@@ -84,6 +98,20 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
         "runs": bool(len(kept.groups)),
         "settings": {"folds": 3} if kept.classes and subjects < FEWEST_FOR_FIVE_FOLDS else {},
     }
+
+
+def sample_table(dataset: Dataset, in_file: list[str], group: str | None) -> list[dict[str, Any]]:
+    """A row for each sample of the file, with its outcome if it is studied and the reason if it is not."""
+    outcome = dataset.outcome.as_read() if len(dataset.groups) else {}
+    subjects = dataset.annotations.get(find(group or dataset.subject or None, dataset.annotations) or "")
+    columns = outcome | {"group": subjects or dataset.samples}
+    place = {sample: row for row, sample in enumerate(dataset.samples)}
+    rows = []
+    for sample in in_file:
+        reason = dataset.left_out[sample]["reason"] if sample not in place else ""
+        cells = {name: None if reason else values[place[sample]] for name, values in columns.items()}
+        rows.append({"sample": sample, "studied": not reason, "reason": reason, **cells})
+    return rows
 
 
 def _likeliest(path: str, dataset: Dataset, candidates: Mapping[str, Counter[str]]) -> str | None:
@@ -114,12 +142,11 @@ def _as_studied(path: str, whole: Dataset, entry: dict[str, Any], classes: Count
     owners = whole.samples
     if entry.get("group", NO_GROUP) != NO_GROUP:
         owners = whole.annotations[annotation_named(path, whole, entry["group"], "group")]
-    members = {
-        (text, owner or sample) for text, owner, sample in zip(whole.annotations[entry["label"]], owners, whole.samples)
-    }
+    texts = renamed(path, whole.annotations[entry["label"]], entry.get("synonyms"))
+    members = {(text, owner or sample) for text, owner, sample in zip(texts, owners, whole.samples)}
     sizes = Counter(text for text, _ in members)
     if small := [name for name in classes if sizes[name] < MIN_CLASS]:
-        notes.append(f"Too small to study: {listed(small)}. Merge them or leave them out with `classes`.")
+        notes.append(f"Too small to study: {listed(small)}. To merge one with another class, give --class NAME=LABEL.")
         entry["classes"] = [name for name in classes if name not in small]
     if len(classes) - len(small) < 2:
         entry.pop("classes", None)
@@ -142,7 +169,13 @@ def _subject_column(dataset: Dataset, label: str, classes: int) -> str:
 
 def summary_lines(facts: Mapping[str, Any], others: bool = True) -> list[str]:
     """What was understood of the file, safe to print. With `others`, the other candidate labels too."""
-    lines = [facts["title"]] if facts["title"] else []
+    counts = cast(Flow, facts)
+    lines = [
+        count_line(counts, "studied" if facts["runs"] else "usable"),
+        *(f"  {line}" for line in loss_lines(counts)),
+    ]
+    lines += [f"Caution: {text}" for text in facts["cautions"]]
+    lines += ["", facts["title"]] if facts["title"] else [""]
     lines += [
         f"Samples:   {facts['samples']:,} (first: {listed(facts['first_samples'])})",
         f"Features:  {facts['features']:,} (first: {listed(facts['first_features'])})",
@@ -150,9 +183,9 @@ def summary_lines(facts: Mapping[str, Any], others: bool = True) -> list[str]:
         f"Transform: {facts['transform']}, because {facts['scale']}",
     ]
     labels = {facts["label"]: facts["classes"]} if facts["label"] else {}
-    for name, counts in (labels | facts["candidates"] if others else labels).items():
+    for name, sizes in (labels | facts["candidates"] if others else labels).items():
         lines += ["", f"{'Label' if name == facts['label'] else 'Other candidate label'}: {name}"]
-        lines += [f"  {count:5,}  {text}" for text, count in counts.items()]
+        lines += [f"  {count:5,}  {text}" for text, count in sizes.items()]
     if others and facts["outcomes"]:
         lines += ["", "Survival times and numbers that could be predicted:"]
         lines += [f"  {as_flags(keys)}" for keys in facts["outcomes"][:10]]

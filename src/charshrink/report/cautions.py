@@ -6,6 +6,7 @@ from typing import Any
 
 from charshrink.data.options import find
 from charshrink.errors import listed
+from charshrink.files import read_json
 from charshrink.report.answer import convergence, held_out_batches
 from charshrink.report.kinds import Wording
 from charshrink.report.page import percent
@@ -23,7 +24,12 @@ _FITTED = {"added": "added_value", "validation": "validation", "batches": "batch
 
 
 def cautions(results: Results, entry: Any, stages: Collection[str], permuted: bool = False) -> list[str]:
-    found = [*_samples(results), *_confounders(results, entry), *_untestable(results)]
+    found = [
+        *results.about.get("cautions", ()),
+        *_samples(results),
+        *_confounders(results, entry),
+        *_untestable(results),
+    ]
     if "validation" in stages:
         found += _cohorts(results)
     if "batches" in stages:
@@ -147,6 +153,7 @@ def _untestable(results: Results) -> Iterator[str]:
 def _cohorts(results: Results) -> Iterator[str]:
     for row in results.of_primary("validation").to_dict("records"):
         parts = [row["cautions"]] if row["cautions"] else []
+        parts += read_json(results.folder / "validation.json")[row["cohort"]].get("cautions", [])
         name, score = results.score_name, results.score
         if row["repeats"]:
             rest = (

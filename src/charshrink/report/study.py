@@ -24,6 +24,7 @@ from charshrink.report.page import embedded_figures, write_page
 from charshrink.report.paragraph import methods_text
 from charshrink.report.tables import characteristics, formulas, pathways
 from charshrink.report.tripod import AUTHORS, answered
+from charshrink.results.flow import count_line, loss_lines
 from charshrink.results.folder import Results
 from charshrink.results.outputs import LEADING, SECTIONS, all_outputs, stages_of
 from charshrink.study.methods import LABELS
@@ -48,7 +49,7 @@ def write_answer(path: PathLike, abouts: Sequence[PathLike], settings: Config) -
     for about, entry, own in _data_sets(abouts, settings):
         results = results_of(about, own)
         said = first_screen(results, own, entry)
-        lines += [results.source, " ".join(said["headline"]), *said["external"], said["gene_line"]]
+        lines += [results.source, *said["flow"], " ".join(said["headline"]), *said["external"], said["gene_line"]]
         lines += [f"Caution: {text}" for text in said["cautions"]]
     write_text(path, "".join(f"{printable(line)}\n" for line in lines))
 
@@ -70,12 +71,19 @@ def first_screen(results: Results, settings: Config, entry: Config) -> dict[str,
     added = [added_line(results, entry["covariates"])] if "added" in stages else []
     paper = [paper_line(results)] if "paper" in stages and results.has("paper") else []
     return {
+        "flow": flow_lines(results),
         "headline": [*headline(results), *filter(None, [verdict(results)])],
         "external": added + external_lines(results, stages) + grouped + paper,
         "gene_line": gene_line(results, settings["fdr"]),
         "cautions": cautions(results, entry, stages, bool(settings["permutations"]))
         + _unmatched_sets(results, settings),
     }
+
+
+def flow_lines(results: Results) -> list[str]:
+    """The count of samples, and then who was left out. The results of an older release have none."""
+    flow = results.about.get("flow")
+    return [count_line(flow), *loss_lines(flow)] if flow else []
 
 
 def _unmatched_sets(results: Results, settings: Config) -> list[str]:

@@ -117,6 +117,7 @@ class Training(Tuned):
     seed: int
     measure: NotRequired[str]
     outcome: NotRequired[str]
+    unit: NotRequired[str]
 
 
 class Covariate(TypedDict):
@@ -147,6 +148,23 @@ class Site(TypedDict):
     distrust: str
 
 
+class LeftOut(TypedDict):
+    """A sample that is not studied, with its cells in the file. An `intended` loss casts no doubt on the reading."""
+
+    reason: str
+    intended: bool
+    annotations: dict[str, str]
+
+
+class Flow(TypedDict):
+    """The counts of a file's samples. `left_out` has those that are not studied, by reason."""
+
+    read: int
+    studied: int
+    events: NotRequired[int]
+    left_out: dict[str, list[str]]
+
+
 class About(TypedDict):
     """The content of dataset.json. `classes` has each class's size, and `outcome` the facts of any other `kind`."""
 
@@ -164,6 +182,8 @@ class About(TypedDict):
     kind: NotRequired[str]
     outcome: NotRequired[dict[str, Any]]
     resources: NotRequired[list[str]]
+    flow: NotRequired[Flow]
+    cautions: NotRequired[list[str]]
 
 
 class SelectionRates(TypedDict):

@@ -68,6 +68,8 @@ def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Pr
         model.training["measure"] = dataset.measure
     if y.name:
         model.training["outcome"] = y.name
+    if dataset.unit:
+        model.training["unit"] = dataset.unit
     return model
 
 

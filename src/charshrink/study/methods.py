@@ -1,9 +1,12 @@
 """The classifiers that a study can compare. Nothing heavy is imported until one is built."""
 
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 from charshrink.data.limits import MAX_CLASSES
+from charshrink.errors import InputError, listed
+from charshrink.files import PathLike
 from charshrink.fingerprint import fingerprint
 from charshrink.outcomes.kinds import CLASSES, KINDS
 
@@ -106,3 +109,9 @@ METHODS = {
     ),
 }
 LABELS = {name: method.label for name, method in METHODS.items()} | {"bayes": "Bayes rule"}
+
+
+def check_class_count(path: PathLike, methods: Iterable[str], classes: int) -> None:
+    if unfit := [name for name in methods if name in METHODS and classes > METHODS[name].most_classes]:
+        cause = f"it has {classes} classes, and {listed(unfit)} can tell only {METHODS[unfit[0]].most_classes} apart"
+        raise InputError(path, cause, "Leave out --compare, or use `methods: [signature]`")

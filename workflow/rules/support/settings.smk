@@ -29,6 +29,8 @@ except InputError as error:
 
 # Mirrors hold the same data, so they reach the jobs through the config: as parameters, a change would rerun everything.
 config.update({key: SETTINGS[key] for key in configuration.MIRROR_KEYS})
+# So do the methods, which `prepare` only checks against the number of classes.
+config["methods"] = SETTINGS["methods"]
 
 DATASETS = {entry["name"]: entry for entry in SETTINGS["datasets"]}
 OWN_SETTINGS = {name: configuration.settings_for(SETTINGS, entry) for name, entry in DATASETS.items()}

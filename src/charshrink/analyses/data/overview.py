@@ -11,6 +11,7 @@ from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats
 from charshrink.data.cohort.duplicates import variable_columns
+from charshrink.data.cohort.losses import flow
 from charshrink.data.columns import column_means
 from charshrink.data.dataset import Dataset
 from charshrink.data.fetch.sources import is_fetched
@@ -44,6 +45,8 @@ def describe(dataset: Dataset, models: Sequence[Model] = (), resources: Sequence
         "kind": dataset.outcome.kind,
         "outcome": Scoring.of(dataset.outcome).facts(dataset, models),
         "resources": list(resources),
+        "flow": flow(dataset),
+        "cautions": dataset.cautions,
     }
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 from charshrink.analyses.kinds import Scoring, Tested
 from charshrink.analyses.statistics.inference import ENDS, LEVEL, named
 from charshrink.arrays import Floats, Ints
-from charshrink.data.cohort.response import names_an_endpoint
 from charshrink.data.dataset import Dataset
+from charshrink.data.names import names_an_endpoint
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.kinds import SCORES
 from charshrink.outcomes.response import Response

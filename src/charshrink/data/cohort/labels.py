@@ -1,6 +1,7 @@
 """From a data set's annotations to its classes and subjects."""
 
 import re
+import shlex
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -10,28 +11,23 @@ import numpy as np
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.tables.notation import is_missing, looks_numeric
 from charshrink.data.limits import MAX_CLASSES
-from charshrink.data.names import LABELS
+from charshrink.data.names import LABELS, words
 from charshrink.data.options import find, key
+from charshrink.data.vocabulary import BACKGROUND_WORDS, UNKNOWN
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.outcomes.classes import MIN_CLASS
 
 NO_GROUP = "none"  # as `group`, it keeps every sample a subject of its own
 MOST_CODES = 8  # with more different numbers, an annotation is taken for an amount
+Synonyms = Mapping[str, Sequence[str]] | None  # the labels that mean each class
 ClassChoice = Sequence[str] | Mapping[str, str | Sequence[str]]
 
 
-# Not "none", "ND" or "-", which are often real: no treatment, a normal donor, a negative test.
-_UNKNOWN = re.compile(
-    r"#?n[/.]?a\.?|<na>|nan|null|\\n|missing|unknown|-666|-999+|\?+|\.|'?--+|\[?not[ "
-    r"_](available|applicable|reported|evaluated)\]?"
-    r"|\[(unknown|discrepancy|pending)\]",
-    re.IGNORECASE,
-)
-
-
 def is_unknown(label: str) -> bool:
-    return not label or _UNKNOWN.fullmatch(label) is not None
+    """Whether a cell is empty or one of the marks for no value."""
+    mark = label.casefold()
+    return not mark or mark in UNKNOWN or mark.removeprefix("[").removesuffix("]") in UNKNOWN
 
 
 def known_labels(texts: Sequence[str]) -> Counter[str]:
@@ -53,10 +49,10 @@ def candidate_labels(dataset: Dataset) -> dict[str, Counter[str]]:
         for name, counts in counted.items()
         if 2 <= len(counts) <= MAX_CLASSES
         and (names_a_label(name) or _could_be_classes(counts))
-        and key(name) != "total"
         and not (name in dataset.conflicts and re.search("lane|fastq|file|run|protocol", key(name)))
     ]
-    return {name: counted[name] for name in sorted(usable, key=lambda name: not names_a_label(name))}
+    usable.sort(key=lambda name: (not names_a_label(name), not BACKGROUND_WORDS.isdisjoint(words(name).split())))
+    return {name: counted[name] for name in usable}
 
 
 def _could_be_classes(counts: Counter[str]) -> bool:
@@ -81,7 +77,7 @@ def annotation_named(path: PathLike, dataset: Dataset, name: str | None, setting
         cure = f"Set `{setting}` to one of {listed(dataset.annotations, 20)}"
         raise InputError(path, cause, cure if dataset.annotations else "Add a column of labels, or a `sample_sheet`")
     if found in dataset.conflicts:
-        raise InputError(path, dataset.conflicts[found], "Correct the file, or give the labels in a `sample_sheet`")
+        raise InputError(path, dataset.conflicts[found], "Correct the file, or give that column in a --sample-sheet")
     return found
 
 
@@ -99,9 +95,8 @@ def check_spellings(path: PathLike, labels: Sequence[str]) -> None:
         spellings[folded(label)].append(label)
     for alike in spellings.values():
         if len(alike) > 1:
-            cure = (
-                f"Correct them, merge them with `classes: {{{alike[0]}: {alike}, ...}}`, or list both under `classes`"
-            )
+            merge = " ".join(f"--class {shlex.quote(f'{alike[0]}={label}')}" for label in alike[1:])
+            cure = f"Correct them, merge them with {merge}, or list both under `classes` in a config"
             raise InputError(path, f"the labels {listed(alike)} differ only in case, spacing or punctuation", cure)
 
 
@@ -126,33 +121,77 @@ def class_of_label(path: PathLike, classes: ClassChoice, present: Sequence[str])
     return mapping
 
 
-def assign_classes(path: PathLike, dataset: Dataset, label: str | None, classes: ClassChoice | None = None) -> None:
-    """Set the classes, in the order of `classes` or else of the file, and drop the samples that have none."""
+def synonyms_of(path: PathLike, synonyms: Synonyms) -> dict[str, str]:
+    """The class that the user gives to each label."""
+    meanings: dict[str, str] = {}
+    for name, labels in (synonyms or {}).items():
+        for label in labels:
+            if meanings.setdefault(label, name) != name:
+                cause = f"the label {label!r} is said to mean both {meanings[label]!r} and {name!r}"
+                raise InputError(path, cause, "Keep one of them under --class or `synonyms`")
+    return meanings
+
+
+def renamed(path: PathLike, texts: Sequence[str], synonyms: Synonyms) -> list[str]:
+    meanings = synonyms_of(path, synonyms)
+    return [meanings.get(text) or meanings.get(f"{text}.0") or text for text in texts]
+
+
+def labels_in(datasets: Sequence[Dataset]) -> list[str]:
+    """The different labels of these labelled data sets, those of their left-out samples too."""
+    labels = []
+    for dataset in datasets:
+        labels += dataset.annotations[dataset.label]
+        labels += [lost["annotations"].get(dataset.label, "") for lost in dataset.left_out.values()]
+    return list(dict.fromkeys(labels))
+
+
+def check_synonyms(path: PathLike, synonyms: Synonyms, present: Collection[str]) -> None:
+    """A label that no file has is a slip, which would leave two classes unmerged."""
+    absent = [label for label in synonyms_of(path, synonyms) if not {label, label.removesuffix(".0")} & set(present)]
+    if absent:
+        cure = f"After --class NAME=, or under `synonyms`, give one of {listed(filter(None, present), 30)}"
+        raise InputError(path, f"no sample has the label {listed(absent)}", cure)
+
+
+def read_classes(
+    path: PathLike, dataset: Dataset, label: str | None, classes: ClassChoice | None = None, synonyms: Synonyms = None
+) -> None:
+    """Set the classes, in the order of `classes` or else of the file. A sample that has none is `unscored`."""
     name = annotation_named(path, dataset, label)
-    texts = dataset.annotations[name]
-    present = list(dict.fromkeys(filter(None, texts)))
+    own = dataset.annotations[name]
+    texts = renamed(path, own, synonyms)
     known = list(known_labels(texts))
     if not classes:
         check_not_amounts(path, name, known_labels(texts))
         check_spellings(path, known)
-    mapping = class_of_label(path, classes or known, present)
+    mapping = class_of_label(path, classes or known, list(dict.fromkeys(filter(None, texts))))
     dataset.classes = list(dict.fromkeys(mapping.values()))
     if not 2 <= len(dataset.classes) <= MAX_CLASSES:
         cause = f"{name!r} gives {len(dataset.classes):,} class(es), and the limits are 2 to {MAX_CLASSES}"
         raise InputError(path, cause, "Choose another `label`, or choose and merge labels with `classes`")
-    if unlabelled := [sample for sample, text in zip(dataset.samples, texts) if not text]:
-        dataset.notes.append(f"Left out {len(unlabelled):,} sample(s) with no {name!r}: {listed(unlabelled)}.")
-    if others := Counter(text for text in texts if text and text not in mapping):
-        why = "is not in `classes`" if classes else "means unknown; list it under `classes` if it is a class"
-        dataset.notes.append(f"Left out {others.total():,} sample(s) whose label, {listed(others)}, {why}.")
-    dataset.notes += [f"The label {old!r} counts as {new!r}." for old, new in mapping.items() if old != new]
+    for sample, text in zip(dataset.samples, texts):
+        if text not in mapping and is_unknown(text):
+            dataset.unscored[sample] = f"no {name!r}" + (f" ({text!r})" if text else "")
+        elif text not in mapping:
+            dataset.unscored[sample] = f"the label {text!r} is not among the classes that are studied"
+            dataset.excluded.append(sample)
+    dataset.meanings = {
+        old: mapping.get(new, "") for old, new in zip(own, texts) if new in mapping or not is_unknown(new)
+    }
+    changed = [(old, new) for old, new in dataset.meanings.items() if new not in ("", old)]
+    dataset.notes += [f"The label {old!r} counts as {new!r}." for old, new in changed]
+    dataset.meanings |= {old: mapping.get(new, new) for old, new in synonyms_of(path, synonyms).items()}
     if not classes and (odd := list(filter(is_missing, known))):
-        dataset.notes.append(
-            f"{listed(odd)} is taken as a class. If it means unknown, list the others under `classes`."
-        )
-    dataset.label, dataset.meanings = name, mapping
+        dataset.notes.append(f"{listed(odd)} is taken as a class. If it means unknown, give it as --missing.")
+    dataset.label, dataset.outcome_columns, dataset.outcome_keys = name, [name], {"label": name}
     dataset.labels = np.array([dataset.classes.index(mapping[text]) if text in mapping else -1 for text in texts])
-    dataset.keep_samples(np.flatnonzero(dataset.labels >= 0))
+
+
+def assign_classes(path: PathLike, dataset: Dataset, label: str | None, classes: ClassChoice | None = None) -> None:
+    """Set the classes, and leave out the samples that have none."""
+    read_classes(path, dataset, label, classes)
+    dataset.leave_out(dataset.unscored, dataset.excluded)
 
 
 def assign_groups(path: PathLike, dataset: Dataset, group: str | None) -> None:
@@ -162,7 +201,7 @@ def assign_groups(path: PathLike, dataset: Dataset, group: str | None) -> None:
         return
     if group := group or dataset.subject:
         name, first = annotation_named(path, dataset, group, "group"), dict[str | int, int]()
-        texts = dataset.annotations[name]
-        dataset.groups = np.array([first.setdefault(folded(text) or i, len(first)) for i, text in enumerate(texts)])
+        texts = [folded(text) for text in dataset.annotations[name]]
+        dataset.groups = np.array([first.setdefault(text or i, len(first)) for i, text in enumerate(texts)])
         alone = f" {texts.count('')} sample(s) have none and count as their own subject." if "" in texts else ""
         dataset.notes.append(f"Samples with the same {name!r} stay together: {len(first):,} subjects.{alone}")

@@ -5,13 +5,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from charshrink.arrays import Bools
+from charshrink.arrays import Bools, Floats
 from charshrink.data.cohort.quality import rank_correlation
-from charshrink.data.cohort.response import names_an_endpoint
 from charshrink.data.columns import mean_ranks
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.tables.bookkeeping import is_control
-from charshrink.data.names import words
+from charshrink.data.names import names_an_endpoint, words
 from charshrink.outcomes.association import correlation_statistics
 
 FEWEST_SAMPLES = 8  # with fewer, a real gene could look like a code by chance
@@ -23,6 +22,7 @@ _CLINICAL = re.compile(
 _CODE = re.compile(r"\S*(\d|_at|_st)")  # a probe's or a numbered gene's ID
 _WORDS = re.compile(r"[A-Za-z][a-z]+([ _.]\(?[\w/%]+\)?)*")
 _GENES = ("EFS", "Efs", "TTR", "Ttr")  # symbols that are also endpoints' names
+WIDER = 1.5  # times the largest spread among the measurements, from which a column is unlike them
 EDGE = 30  # annotations stand among so many columns at either end of the measurements
 
 
@@ -49,7 +49,10 @@ def set_codes_aside(dataset: Dataset) -> None:
 
 
 def set_clinical_aside(dataset: Dataset, needed: Collection[str] = ()) -> None:
-    """Numbers about the patient become annotations: those so named, and those at either end that are unlike genes."""
+    """Numbers about the patient become annotations: those at either end that are named or valued unlike genes.
+
+    Among the measurements values outvote names, so a clinical name counts there only if the values are unlike theirs.
+    """
     names = dataset.features
     clinical = np.array([_is_clinical(name) for name in names])
     if clinical.mean() > 0.5 or len(names) < 10:
@@ -59,15 +62,31 @@ def set_clinical_aside(dataset: Dataset, needed: Collection[str] = ()) -> None:
     coded = symbols or np.mean([_CODE.fullmatch(name) is not None for name in names[::step]]) > 0.9
     middle = dataset.values[:, len(names) // 4 : -len(names) // 4 : step]
     top = float(np.quantile(np.nan_to_num(middle), 0.998))
+    at_an_end = np.zeros(len(names), bool)
     for side in (range(len(names)), range(len(names) - 1, -1, -1)):
         for i in side[: min(EDGE, len(names) // 4)]:
             in_words = coded and _WORDS.fullmatch(names[i]) and (symbols or not names[i].istitle())
             outsized = top < 30 and np.mean(dataset.values[:, i] > max(2 * top, 40)) > 0.5
             if not (clinical[i] or (in_words and not _CODE.fullmatch(names[i])) or outsized):
                 break
-            clinical[i] = True
+            clinical[i] = at_an_end[i] = True
+    for i in np.flatnonzero(clinical & ~at_an_end).tolist():
+        clinical[i] = names[i].lower().startswith("clin") or not _is_like(dataset.values[:, i], middle)
     clinical &= np.array([name not in needed for name in names])
     _make_annotations(dataset, clinical, "column(s) that describe the patient, and are no genes")
+
+
+def _is_like(column: Floats, measurements: Floats) -> bool:
+    """Whether a column has a level, a spread and a share of whole numbers that some of the `measurements` have too."""
+    measurements = measurements[:, (~np.isnan(measurements)).any(axis=0)]
+    column = column[~np.isnan(column)]
+    if not measurements.size or not column.size:
+        return False
+    means, spreads = np.nanmean(measurements, axis=0), np.nanstd(measurements, axis=0)
+    margin = np.ptp(means) / 2 + spreads.max()
+    level = means.min() - margin <= column.mean() <= means.max() + margin
+    whole = (column % 1 == 0).all() and np.mean(measurements % 1 > 0) > 0.5
+    return bool(level and column.std() <= WIDER * spreads.max() and len(set(column)) > 2 and not whole)
 
 
 def _is_clinical(name: str) -> bool:

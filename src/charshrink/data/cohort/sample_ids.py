@@ -6,10 +6,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from charshrink.data.names import names_a_sample, names_an_id
+from charshrink.data.options import key
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 
 Words = tuple[str, ...]
+_UNNAMED = ("rownames", "column1", "x", "unnamed:0", "1")  # as `key` spells them; readr writes "...1"
 _MOST_WORDS = 24
 _GLUED = re.compile(r"(?<=[^\W_])(?=Aligned\.|ReadsPerGene\.)")  # STAR puts no separator after the sample's name
 _NORMAL = re.compile(r"1[0-4][a-z]|11|n|nat|norm(al)?|adj(acent)?")  # 10 to 14 are TCGA's codes for it
@@ -92,6 +94,16 @@ def match_ids(data: Collection[str], sheet: Collection[str], *, subjects: bool =
         names, others = (listed(dict.fromkeys(side), 3) for side in zip(*together))
         return Match(pairs, [], f"the data's {names} and the sheet's {others} are alike, but not one to one")
     return Match(pairs | dict(links), [name for name, _ in links])
+
+
+def without_row_numbers(columns: Mapping[str, list[str]], samples: Sequence[str]) -> dict[str, list[str]]:
+    """The numbers that R or pandas gives to rows are no IDs, unless the samples have just those, in that order."""
+
+    def is_made_up(name: str, cells: list[str]) -> bool:
+        counting = any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+        return counting and key(name) in _UNNAMED and list(samples) != cells
+
+    return {name: cells for name, cells in columns.items() if not is_made_up(name, cells)} or dict(columns)
 
 
 def id_column(samples: Collection[str], columns: Mapping[str, Sequence[str]], path: PathLike) -> tuple[str, Match]:

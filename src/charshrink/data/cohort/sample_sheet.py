@@ -1,8 +1,11 @@
 """Labels from a second file, joined to the data by sample ID."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
+from contextlib import suppress
 
-from charshrink.data.cohort.sample_ids import Match, id_column
+from charshrink.data.cohort.labels import is_unknown
+from charshrink.data.cohort.sample_ids import Match, id_column, without_row_numbers
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.detect import detect_format
 from charshrink.data.formats.genepattern import read_cls
@@ -10,7 +13,7 @@ from charshrink.data.formats.geo.series import family_entries, matrix_descriptio
 from charshrink.data.formats.geo.soft import geo_lines, sample_annotations
 from charshrink.data.formats.r.objects import r_columns
 from charshrink.data.formats.tables.cells import clean, open_sheet
-from charshrink.data.names import names_a_subject
+from charshrink.data.names import names_a_follow_up, names_a_subject
 from charshrink.data.options import ReadOptions, find
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
@@ -18,10 +21,11 @@ from charshrink.files import PathLike
 Columns = dict[str, list[str]]
 
 
-def read_sample_sheet(path: PathLike, encoding: str | None = None) -> Columns:
+def read_sample_sheet(path: PathLike, encoding: str | None = None, asked: Collection[str] = ()) -> Columns:
     """The columns of a table with a row per sample, or the sample descriptions of a GEO series.
 
-    A name that is repeated over different cells, as in SDRF files, is numbered: "Unit", "Unit (2)".
+    A name that is repeated over different cells, as in SDRF files, is numbered: "Unit", "Unit (2)". The user has
+    `asked` for some columns by name.
     """
     kind = detect_format(path)
     if kind == "matrix":
@@ -32,7 +36,7 @@ def read_sample_sheet(path: PathLike, encoding: str | None = None) -> Columns:
         samples = family_entries(path, ReadOptions())[1]
         return {"sample": list(samples)} | sample_annotations(list(samples.values()))
     if kind == "r":
-        return r_columns(path)
+        return r_columns(path, asked)
     sheet, columns, uses = open_sheet(path, encoding), Columns(), Counter[str]()
     for i, (name, cells) in enumerate(zip(sheet.header, zip(*(map(clean, cells) for _, cells in sheet.rows))), 1):
         if columns.get(name) != list(cells):
@@ -54,6 +58,7 @@ def join_cls(dataset: Dataset, path: PathLike, options: ReadOptions) -> None:
 
 def join_sample_sheet(dataset: Dataset, columns: Columns, path: PathLike) -> None:
     """Add the sheet's columns to the annotations. Its ID column is the one that matches most of the data's samples."""
+    columns = without_row_numbers(columns, dataset.samples)
     name, match = _match(dataset, columns, path)
     by_subject = len(set(match.pairs.values())) < len(match.pairs)
     if match.inexact:
@@ -73,10 +78,11 @@ def join_sample_sheet(dataset: Dataset, columns: Columns, path: PathLike) -> Non
         dataset.notes.append(f"The sample sheet has a row for each subject, {name!r}, and some have several samples.")
     for other, cells in columns.items():
         if other != name or by_subject:
-            _add_column(dataset, other, [list(dict.fromkeys(filter(None, (cells[i] for i in found)))) for found in own])
+            _add_column(dataset, other, [_different(other, [cells[i] for i in found]) for found in own])
             if f"{other} (2)" in columns:
                 dataset.conflicts[other] = f"the sample sheet has several columns named {other!r}, which differ"
     if absent := [sample for sample in dataset.samples if sample not in match.pairs]:
+        dataset.unlisted = absent
         why = f" Note that {match.problem}." if match.problem else ""
         dataset.notes.append(f"{len(absent):,} sample(s) are not in the sample sheet: {listed(absent)}.{why}")
     matched = set(match.pairs.values())
@@ -98,6 +104,15 @@ def _match(dataset: Dataset, columns: Columns, path: PathLike) -> tuple[str, Mat
     name, match = id_column(list(dict.fromkeys(own)), theirs, path)
     pairs = {sample: match.pairs[subject] for sample, subject in zip(dataset.samples, own) if subject in match.pairs}
     return name, Match(pairs, [])
+
+
+def _different(name: str, cells: list[str]) -> list[str]:
+    """The different cells of one sample's rows. A mark for no value yields to a value, and a follow-up to a later."""
+    known = list(dict.fromkeys(cell for cell in cells if not is_unknown(cell))) or list(filter(None, cells))[:1]
+    if len(known) > 1 and names_a_follow_up(name):
+        with suppress(ValueError):
+            return [max(known, key=float)]
+    return known
 
 
 def _add_column(dataset: Dataset, name: str, values: list[list[str]]) -> None:

@@ -5,50 +5,47 @@ from typing import Any
 
 import numpy as np
 
-from charshrink.data.cohort.labels import annotation_named, assign_classes, assign_groups
+from charshrink.data.cohort.kinds import Reading
+from charshrink.data.cohort.labels import annotation_named, assign_groups
 from charshrink.data.cohort.non_genes import (
     set_clinical_aside,
     set_codes_aside,
     set_controls_aside,
-    set_label_copies_aside,
-    set_outcome_copies_aside,
 )
 from charshrink.data.cohort.quality import faults
 from charshrink.data.cohort.repeats import group_repeats, suspect_repeats
-from charshrink.data.cohort.response import assign_response
 from charshrink.data.cohort.transform import transform
+from charshrink.data.cohort.variables import read_covariate
 from charshrink.data.dataset import Dataset
 from charshrink.data.genes.naming import name_genes
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset
-from charshrink.errors import InputError, listed
+from charshrink.errors import InputError
 from charshrink.files import PathLike, sha256
-from charshrink.outcomes.kinds import CLASSES, kind_of
 
 
 def read_measurements(path: PathLike, entry: Mapping[str, Any]) -> Dataset:
-    """The file without its control probes, its clinical numbers, and its empty or broken samples."""
     dataset = read_dataset(path, ReadOptions.of(entry))
+    keep_measurements(dataset, entry)
+    return dataset
+
+
+def keep_measurements(dataset: Dataset, entry: Mapping[str, Any]) -> None:
+    """Set aside the control probes and the clinical numbers, and leave out the empty or broken samples."""
     set_controls_aside(dataset)
     set_clinical_aside(dataset)
-    if empty := {sample for sample, row in zip(dataset.samples, dataset.values) if np.isnan(row).all()}:
-        dataset.notes.append(f"Left out {len(empty):,} sample(s) with no values: {listed(sorted(empty))}.")
-        dataset.keep_samples(np.flatnonzero([sample not in empty for sample in dataset.samples]))
+    empty = [sample for sample, row in zip(dataset.samples, dataset.values) if np.isnan(row).all()]
+    dataset.leave_out(dict.fromkeys(empty, "no measurements"))
     if dataset.samples:
         flag_samples(dataset, entry.get("keep_flagged", False))
-    return dataset
 
 
 def label(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
     """Give the data set its outcome and subjects, and keep only the samples and features that a study can use."""
-    if kind_of(entry) == CLASSES:
-        assign_classes(path, dataset, entry.get("label"), entry.get("classes"))
-        assign_groups(path, dataset, entry.get("group"))
-        set_label_copies_aside(dataset)
-    else:
-        assign_response(path, dataset, entry)
-        assign_groups(path, dataset, entry.get("group"))
-        set_outcome_copies_aside(dataset)
+    reading = Reading.of(path, dataset, entry)
+    reading.for_study()
+    assign_groups(path, dataset, entry.get("group"))
+    reading.set_copies_aside()
     set_codes_aside(dataset)
     if not dataset.features:
         raise InputError(path, "all of its numbers are annotations", "Give a table of measurements")
@@ -56,6 +53,8 @@ def label(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
         for name in filter(None, names):
             if annotation_named(path, dataset, name, setting) in dataset.outcome_columns:
                 raise InputError(path, f"{name!r} is both the outcome and under `{setting}`", "Take it out there")
+    for name in entry.get("covariates", ()):
+        read_covariate(path, dataset, annotation_named(path, dataset, name), entry.get("decimal"))
 
 
 def prepare(path: PathLike, entry: Mapping[str, Any]) -> Dataset:
@@ -75,8 +74,5 @@ def flag_samples(dataset: Dataset, keep: bool) -> None:
     """Flag the samples whose measurement went wrong and, unless asked to `keep` them, leave out the broken ones."""
     found = faults(dataset.values)
     dataset.flags = {dataset.samples[row]: fault.reason for row, fault in found.items()}
-    broken = [] if keep else [row for row, fault in found.items() if fault.broken]
-    for reason in dict.fromkeys(found[row].reason for row in broken):
-        names = [dataset.samples[row] for row in broken if found[row].reason == reason]
-        dataset.notes.append(f"Left out {listed(names)}: {reason}. `keep_flagged: true` keeps such samples.")
-    dataset.keep_samples(np.setdiff1d(np.arange(len(dataset.samples)), broken))
+    broken = {dataset.samples[row]: fault.reason for row, fault in found.items() if fault.broken and not keep}
+    dataset.leave_out(broken)

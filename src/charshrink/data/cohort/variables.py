@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.data.cohort.labels import is_unknown
+from charshrink.data.cohort.labels import MOST_CODES, is_unknown
+from charshrink.data.cohort.numbers import is_blank, parse_cell, read_numbers, unit_in
 from charshrink.data.dataset import Dataset
 from charshrink.data.names import words
 from charshrink.data.options import find
+from charshrink.errors import InputError
+from charshrink.files import PathLike
 
 # Names of things that happen to a sample in the laboratory. Their numbers are codes, not amounts.
 TECHNICAL = re.compile(
@@ -22,19 +25,33 @@ TECHNICAL = re.compile(
 )
 
 
-_AMOUNT = re.compile(r"([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*([^\W\d]*|%)", re.IGNORECASE)
+def is_number(name: str, texts: Sequence[str]) -> bool:
+    """Whether a column is meant as a number: most of its cells are one, and it has more than two values.
+
+    With only a few values, a cell that is no plain number, such as the stage "2b", makes it a category.
+    """
+    filled = [text for text in texts if not is_blank(text)]
+    cells = [cell for cell in map(parse_cell, filled) if cell]
+    distinct = len({cell["number"] for cell in cells})
+    if distinct <= 2 or len(cells) < len(filled) / 2 or (TECHNICAL.search(words(name)) and distinct <= len(texts) / 2):
+        return False
+    return distinct > MOST_CODES or (len(cells) == len(filled) and len({cell["unit"] for cell in cells}) == 1)
 
 
 def amounts(name: str, texts: Sequence[str]) -> Floats | None:
-    """The annotation as numbers, such as 61 for "61 years", with NaN where unknown; None if it is a category."""
-    found = [None if is_unknown(text) else _AMOUNT.fullmatch(text) for text in texts]
-    known = [match for match in found if match]
-    if len(known) < 0.9 * sum(not is_unknown(text) for text in texts) or len({match[2] for match in known}) != 1:
-        return None
-    distinct = len({match[1] for match in known})
-    if distinct <= 2 or (TECHNICAL.search(words(name)) and distinct <= len(texts) / 2):
-        return None
-    return np.array([amount_of(text) for text in texts])
+    """The annotation as numbers, with NaN where unknown; None if it is a category or cannot be read."""
+    with suppress(InputError):
+        return read_numbers(name, name, texts).values if is_number(name, texts) else None
+    return None
+
+
+def read_covariate(path: PathLike, dataset: Dataset, name: str, decimal: str | None = None) -> None:
+    """Rewrite a covariate that is a number in plain digits, with a note of how it was read, or refuse its odd cells."""
+    if is_number(name, dataset.annotations[name]):
+        values, unit, notes = read_numbers(path, name, dataset.annotations[name], decimal)
+        ending = f" {unit}" if unit != unit_in(name) else ""
+        dataset.annotations[name] = ["" if np.isnan(value) else f"{value:.12g}{ending}" for value in values]
+        dataset.notes += notes
 
 
 def categories(texts: Sequence[str]) -> Ints:
@@ -60,9 +77,3 @@ def design_columns(dataset: Dataset, covariates: Iterable[str], batch: str | Non
                 np.column_stack([np.nan_to_num((values - np.nanmean(values)) / np.nanstd(values)), np.isnan(values)])
             )
     return np.hstack(columns)
-
-
-def amount_of(text: str) -> float:
-    """The number in one cell, such as 61 for "61 years"; NaN if it has none."""
-    match = None if is_unknown(text) else _AMOUNT.fullmatch(unicodedata.normalize("NFKC", text))
-    return float(match[1].replace(",", ".")) if match else np.nan

@@ -47,7 +47,8 @@ def read_gct(path: PathLike, options: ReadOptions) -> Dataset:
     if descriptions and sum(" " in cell for cell in descriptions) < len(descriptions) / 10 < len(set(descriptions)) / 5:
         grid.text_columns["symbol"] = grid.text_columns.pop("Description")  # as in GTEx's and CCLE's files
     dataset = orient(path, grid, options, (), (), [], options.samples_in == "rows")
-    blank_declared(dataset, ["-666"])  # the format's own missing value
+    if len(sizes) == 4:
+        blank_declared(dataset, ["-666"])  # the missing value of version 1.3
     return dataset
 
 

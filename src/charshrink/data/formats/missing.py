@@ -28,11 +28,19 @@ def blank_declared(dataset: Dataset, declared: Collection[str]) -> None:
 
 
 def blank_codes(dataset: Dataset) -> None:
-    """A number such as 999 or -9999 that stands far from all the others is an instrument's code for no value."""
+    for value in codes_among(dataset.values):
+        _blank(dataset, value, "which lies far from all others and looks like a code for no measurement")
+
+
+def codes_among(values: Floats) -> list[float]:
+    """The numbers such as 999 or -9999 that stand far from all the others, and so are codes for no value."""
+    codes = []
     for extreme in (np.fmax, np.fmin):
-        value = float(extreme.reduce(dataset.values, axis=None))
-        if _CODE.fullmatch(f"{value:g}") and _stands_apart(dataset.values, value):
-            _blank(dataset, value, "which lies far from all others and looks like a code for no measurement")
+        value = float(extreme.reduce(values, axis=None))
+        if _CODE.fullmatch(f"{value:g}") and _stands_apart(values, value):
+            codes.append(value)
+            values = np.where(values == value, np.nan, values)
+    return codes
 
 
 def _stands_apart(values: Floats, value: float) -> bool:

@@ -3,12 +3,14 @@
 Every kind of object can be read past, so that a function or a connection in a file does not hide the data beside it.
 """
 
-import codecs
+import re
 from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Any
 
 import numpy as np
+
+from charshrink.data.limits import MAX_FEATURES
 
 # The format's codes for the kinds of object.
 SYMBOL, PAIRS, CLOSURE, ENVIRONMENT, PROMISE, CALL, SPECIAL, BUILTIN, CHARACTERS, LOGICAL = range(1, 11)
@@ -21,6 +23,8 @@ _EMPTY = (0, 241, 242, 250, 251, 252, 253, 254)  # NULL, the standard environmen
 _CHAINS = (PAIRS, CLOSURE, PROMISE, CALL, DOTS)
 _HAS_ATTRIBUTES, _HAS_TAG, _LATIN_1 = 1 << 9, 1 << 10, 1 << 14
 INTEGER_NA = -(2**31)
+_ESCAPE = re.compile(rb"\\([0-7]{1,3}|.)")
+_CONTROLS = dict(zip(b"abfnrtv", b"\a\b\f\n\r\t\v"))
 
 
 @dataclass
@@ -74,7 +78,7 @@ class _Reader:
             return np.frombuffer(self._bytes(count * np.dtype(dtype).itemsize), dtype)
         absent = INTEGER_NA if dtype == ">i4" else np.nan
         lines = (self._stream.readline().strip() for _ in range(count))
-        return np.array([absent if line == b"NA" else float(line) for line in lines], dtype)
+        return np.array([absent if line == b"NA" else _number(line.decode()) for line in lines], dtype)
 
     def integer(self) -> int:
         return int(self.numbers(1, ">i4")[0]) if self._as_text else int.from_bytes(self._bytes(4), signed=True)
@@ -82,7 +86,7 @@ class _Reader:
     def characters(self, count: int) -> bytes:
         if not self._as_text:
             return self._bytes(count)
-        return codecs.decode(self._stream.readline().rstrip(b"\r\n"), "unicode_escape").encode("latin-1")
+        return _ESCAPE.sub(_unescaped, self._stream.readline().rstrip(b"\r\n"))
 
     def _length(self) -> int:
         length = self.integer()
@@ -169,10 +173,10 @@ class _Reader:
         info, state, attributes = self.item(), self.item(), dict(self.item().members())
         name = info.value[0].value
         if name.startswith("compact_"):
-            count, first, step = state.value
-            return RObject(INTEGER if "int" in name else REAL, first + step * np.arange(count), attributes)
-        if name == "deferred_string":
-            numbers = state.value[0].value.tolist()
+            count, first, step = map(int, state.value)  # as a range, it takes no memory unless it is used
+            return RObject(INTEGER if "int" in name else REAL, range(first, first + step * count, step), attributes)
+        if name == "deferred_string" and len(state.value[0].value) <= MAX_FEATURES:
+            numbers = np.array(state.value[0].value).tolist()
             return RObject(TEXT, [None if x != x or x == INTEGER_NA else f"{x:.15g}" for x in numbers], attributes)
         if name.startswith("wrap_"):
             return RObject(state.value[0].kind, state.value[0].value, attributes)
@@ -200,6 +204,15 @@ class _Reader:
             self.integer()
         else:
             self.item()
+
+
+def _number(text: str) -> float:
+    return float.fromhex(text) if "x" in text.lower() else float(text)
+
+
+def _unescaped(match: re.Match[bytes]) -> bytes:
+    code = match[1]
+    return bytes([int(code, 8) if code.isdigit() else _CONTROLS.get(code[0], code[0])])
 
 
 def _decoded(content: bytes, flags: int) -> str:

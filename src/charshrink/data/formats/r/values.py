@@ -4,13 +4,15 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from charshrink.arrays import Floats
+from charshrink.arrays import Floats, Ints
 from charshrink.data.formats.r.serialisation import INTEGER, INTEGER_NA, LOGICAL, REAL, TEXT, RObject
 from charshrink.data.formats.tables.cells import clean
-from charshrink.data.limits import check_shape
+from charshrink.data.limits import MAX_FEATURES, check_shape
+from charshrink.data.vocabulary import UNKNOWN
 from charshrink.files import PathLike
 
 Column = tuple[str, list[str]]
+_INTEGER_64_NA = -(2**63)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -30,18 +32,42 @@ def is_matrix(item: RObject) -> bool:
 
 
 def is_numeric(item: RObject) -> bool:
-    return item.kind in (INTEGER, REAL) and not any(is_a(item, kind) for kind in ("factor", "Date", "POSIXct"))
+    others = ("factor", "Date", "POSIXct", "Surv", "haven_labelled")
+    return item.kind in (INTEGER, REAL) and not any(is_a(item, kind) for kind in others)
 
 
 def floats(item: RObject) -> Floats:
+    if is_a(item, "integer64"):
+        whole = _integers_64(item)
+        return np.where(whole == _INTEGER_64_NA, np.nan, whole)
     values = np.array(item.value, float)
     if item.kind != REAL:
         values[values == INTEGER_NA] = np.nan
     return values
 
 
+def _integers_64(item: RObject) -> Ints:
+    """The bit64 package keeps them in the bits of doubles."""
+    return np.array(item.value, float).view(np.int64)
+
+
+def _labelled(item: RObject) -> list[str]:
+    """A column from SPSS or Stata: its labels if every value has one, and otherwise its numbers."""
+    cells, labels = texts(RObject(item.kind, item.value)), item["labels"]
+    names = dict(zip(texts(RObject(labels.kind, labels.value)), texts(labels["names"])))
+    absent = {"", *texts(item["na_values"]), *(code for code, name in names.items() if name.casefold() in UNKNOWN)}
+    cells = ["" if cell in absent else cell for cell in cells]
+    return [names.get(cell, "") for cell in cells] if set(cells) <= {"", *names} else cells
+
+
 def texts(item: RObject) -> list[str]:
     """A vector as R would print it, with "" where it is missing. Anything else gives no texts."""
+    if isinstance(item.value, range) and len(item.value) > MAX_FEATURES:
+        return []
+    if is_a(item, "haven_labelled") or (is_a(item, "labelled") and item["labels"].kind):
+        return _labelled(item)
+    if is_a(item, "integer64"):
+        return ["" if number == _INTEGER_64_NA else str(number) for number in _integers_64(item).tolist()]
     if item.kind == TEXT:
         return list(map(clean, item.texts()))
     if item.kind not in (LOGICAL, INTEGER, REAL):
@@ -66,14 +92,28 @@ def members_of(frame: RObject) -> list[tuple[str, RObject]]:
     return (frame["listData"] if "listData" in frame.attributes else frame).members()
 
 
-def row_names(frame: RObject) -> list[str]:
+def row_count(frame: RObject) -> int:
     """R stores the row numbers 1 … n as the pair (NA, ±n)."""
     if "nrows" in frame.attributes:
-        return texts(frame["rownames"]) or numbered(int(frame["nrows"].value[0]))
+        return int(frame["nrows"].value[0])
     names = frame["row.names"]
-    if names.kind == INTEGER and len(names.value) == 2 and names.value[0] == INTEGER_NA:
-        return numbered(abs(int(names.value[1])))
-    return texts(names)
+    compact = names.kind == INTEGER and len(names.value) == 2 and names.value[0] == INTEGER_NA
+    return abs(int(names.value[1])) if compact else len(names.value)
+
+
+def row_names(frame: RObject) -> list[str]:
+    names = texts(frame["rownames" if "nrows" in frame.attributes else "row.names"])
+    return names if len(names) == row_count(frame) and all(names[:1]) else numbered(row_count(frame))
+
+
+def surv_columns(frame: RObject) -> dict[str, str]:
+    """The type of the `Surv` that each of these columns is a part of."""
+    return {
+        f"{name}.{part}": "".join(member["type"].texts())
+        for name, member in members_of(frame)
+        if is_a(member, "Surv")
+        for part in dimension_names(member["dimnames"])[1]
+    }
 
 
 def numbered(count: int) -> list[str]:
@@ -82,7 +122,7 @@ def numbered(count: int) -> list[str]:
 
 def columns(frame: RObject) -> list[Column]:
     """A matrix within a frame, as `scale` and `Surv` make, gives a column for each of its own. Lists give none."""
-    rows, found = len(row_names(frame)), []
+    rows, found = row_count(frame), []
     for name, member in members_of(frame):
         cells = texts(member)
         if len(cells) == rows:

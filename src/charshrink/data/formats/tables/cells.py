@@ -20,6 +20,7 @@ from charshrink.data.formats.tables.header import (
 from charshrink.data.formats.tables.notation import looks_numeric
 from charshrink.data.formats.tables.workbook import workbook_rows
 from charshrink.data.limits import MAX_LINE
+from charshrink.data.vocabulary import TOTALS
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 
@@ -114,7 +115,9 @@ def sheet_of(
 def _fit_to_header(path: PathLike, rows: Iterator[Row], width: int, pad: bool) -> Iterator[Row]:
     for number, cells in rows:
         if len(cells) != width:
-            if any(map(str.strip, cells[width:])) or (len(cells) < width and not pad):
+            if any(map(str.strip, cells[width:])) or (
+                len(cells) < width and not pad and cells[0].casefold() not in TOTALS
+            ):
                 raise InputError(
                     path,
                     f"line {number:,} has {len(cells):,} cells but the header has {width:,}",

@@ -40,7 +40,7 @@ _ALONE = re.compile(
     _pattern(f"(pg )?({_MEASURES}|{_STRANDS}|expr|c[tq]|(delta|d) c[tq])( ({_STRANDS}))?"), re.IGNORECASE
 )
 _COUNTS = re.compile(_pattern("(raw |read |expected |est )?counts?|(num )?reads|unstranded"), re.IGNORECASE)
-_USUAL = ("npx", "ct", "cq", "tpm")
+_USUAL = ("ct", "cq", "tpm")
 _SEPARATOR = re.compile(r"[\s._:|-]+")
 
 
@@ -68,7 +68,8 @@ def choose_measure(path: PathLike, names: Sequence[str], measure: str | None) ->
         found = [name for name in names if key(name) == key(measure)]
     else:
         counts = [name for name in names if _COUNTS.fullmatch(name)]
-        found = counts[:1] or [name for name in names if key(name) in _USUAL][:1] or list(names)
+        found = [name for name in names if key(name) == "npx"] or counts[:1]  # Olink's counts are not normalised
+        found = found or [name for name in names if key(name) in _USUAL][:1] or list(names)
     if len(found) != 1:
         cause = f"it has no column {measure!r}" if measure else "several columns could be the measurement"
         raise InputError(path, cause, f"Set `measure` to one of {listed(names, 20)}")

@@ -11,6 +11,7 @@ from charshrink.data.formats.tables.roles import text_names
 from charshrink.data.limits import check_shape
 from charshrink.data.names import is_never_measured
 from charshrink.data.options import ReadOptions, key
+from charshrink.data.vocabulary import TOTALS
 from charshrink.errors import InputError, quoted
 from charshrink.files import PathLike
 
@@ -45,6 +46,9 @@ def read_grid(path: PathLike, sheet: Sheet, ids: int | None, texts: set[int], op
     strays: dict[int, dict[int, tuple[int, str]]] = {}  # text in a column of numbers, by column and row
     for number, cells in sheet.rows:
         name, part = f"line {number}" if ids is None else clean(cells[ids]), _without(cells, aside)
+        if name.casefold() in TOTALS and key(name) not in names:
+            sheet.notes.append(f"Set aside the row {name!r}, which adds up the others.")
+            continue
         values, positions = notation.numbers(part)
         all_text = len(positions) > width / 2 and np.isnan(values).all()
         if all_text or number in sheet.described or key(name) in names or is_never_measured(name):
@@ -62,7 +66,11 @@ def read_grid(path: PathLike, sheet: Sheet, ids: int | None, texts: set[int], op
             column.append(clean(cells[i]))
     grid.values = np.frombuffer(buffer).reshape(-1, width)
     for i, column in kept.items():
-        repeated = header[i] in grid.text_columns and is_never_measured(header[i])  # as a check of each panel is
+        if header[i].casefold() in TOTALS and key(header[i]) not in names:
+            sheet.notes.append(f"Set aside the column {header[i]!r}, which adds up the others.")
+            continue
+        # Instruments repeat their checks for each panel. A name that could be asked for must be unique.
+        repeated = grid.text_columns.get(header[i], column) != column and key(header[i]) not in names
         _add_once(path, grid.text_columns, f"{header[i]} ({i + 1})" if repeated else header[i], column)
     _move_sparse_text(path, grid, strays, notation)
     return grid

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import takewhile
 
 from charshrink.data.formats.tables.bookkeeping import is_summary
 from charshrink.data.formats.tables.notation import looks_numeric
@@ -42,8 +43,10 @@ def header_position(head: list[Row]) -> int:
 
 
 def holds_counts(first: list[str], below: list[Row]) -> bool:
-    """Whether the first row is a gene and its counts, and not a corner and the samples' numbers."""
+    """Whether the first row is a gene and its counts or its one value, and not a corner and the samples' numbers."""
     name = first[0]
+    if len(first) == 2 and (looks_numeric(first[1]) or first[1] == "NA") and not _COUNT.fullmatch(first[1]):
+        return not names_an_id(name) and not looks_numeric(name) and ("." in first[1] or first[1] == "NA")
     numbers = [cell for cell in first[1:] if looks_numeric(cell)]
     if not numbers or first[-len(numbers) :] != numbers or not all(map(_COUNT.fullmatch, numbers)):
         return False
@@ -68,7 +71,7 @@ def holds_counts(first: list[str], below: list[Row]) -> bool:
 def names_for_counts(rows: list[Row]) -> list[str]:
     """A header for counts that have none. STAR's three columns are one sample: all its reads, and each strand's."""
     first = rows[0][1][: used_width(rows[:1])]
-    texts = 1 + sum(not looks_numeric(cell) for cell in first[1:])
+    texts = 1 + sum(not looks_numeric(cell) and cell != "NA" for cell in first[1:])
     columns = len(first) - texts
     described = ["gene_id", "symbol", *(f"description {i}" for i in range(2, texts))][:texts]
     genes = [cells[texts:] for _, cells in rows if not is_summary(cells[0])]
@@ -77,16 +80,18 @@ def names_for_counts(rows: list[Row]) -> list[str]:
         misfit = sum(abs(int(a or 0) - int(b or 0) - int(c or 0)) for a, b, c, *_ in genes)
         if misfit <= 0.15 * max(both, forward + reverse):
             return [*described, "unstranded", "stranded_first", "stranded_second"]
-    return [*described, "count"] if columns == 1 else [*described, *(f"column {texts + i + 1}" for i in range(columns))]
+    whole = all(_COUNT.fullmatch(cells[0].strip()) for cells in genes if cells)
+    return (
+        [*described, "count" if whole else "value"]
+        if columns == 1
+        else [*described, *(f"column {texts + i + 1}" for i in range(columns))]
+    )
 
 
 def names_under_banner(header: list[str], rows: list[list[str]]) -> int | None:
     """Where the header only groups the columns, as a panel or a class does, the one of `rows` that names them."""
     if len(set(header[1:])) > (len(header) - 1) / 2:
         return None
-    for position, cells in enumerate(rows):
-        if sum(map(looks_numeric, cells[1:])) > len(cells) / 2:
-            break
-        if len(set(cells[1:])) > 0.75 * (len(cells) - 1):
-            return position
-    return None
+    above = takewhile(lambda cells: sum(map(looks_numeric, cells[1:])) <= len(cells) / 2, rows)
+    naming = [i for i, cells in enumerate(above) if len(set(cells[1:])) > 0.75 * (len(cells) - 1)]
+    return max(naming, key=lambda i: sum(map(bool, rows[i])), default=None)

@@ -7,16 +7,14 @@ from charshrink.data.formats.tables.cells import Sheet
 from charshrink.data.formats.tables.notation import is_missing, looks_numeric
 from charshrink.data.names import FEATURE_IDS, LABELS, NOT_MEASURED, SAMPLE_IDS, is_never_measured
 from charshrink.data.options import ReadOptions, find, key
+from charshrink.data.vocabulary import TOTALS
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 
 
 def text_names(options: ReadOptions) -> set[str]:
     """The keys of the rows and columns that are text whatever they hold."""
-    times = [options.time] if isinstance(options.time, str) else options.time
-    outcomes = (options.label, options.outcome, options.event, *times)
-    given = (*outcomes, options.group, options.batch, *options.covariates, *options.ignore)
-    return {*NOT_MEASURED, *FLAG_NAMES, *(key(name) for name in given if name)}
+    return {*NOT_MEASURED, *FLAG_NAMES, *map(key, options.named())}
 
 
 def named_column(header: Sequence[str], names: Sequence[str]) -> int | None:
@@ -29,7 +27,11 @@ def text_columns(sheet: Sheet, options: ReadOptions) -> set[int]:
     """The columns that are named as text, or whose first cells are mostly text."""
     names = text_names(options)
     rows = [cells for cells in sheet.head if key(cells[0]) not in names and any(map(looks_numeric, cells[1:]))]
-    found = {i for i, name in enumerate(sheet.header) if key(name) in names or is_never_measured(name)}
+    found = {
+        i
+        for i, name in enumerate(sheet.header)
+        if key(name) in names or is_never_measured(name) or name.casefold() in TOTALS
+    }
     for i, cells in enumerate(zip(*rows)):
         numbers = sum(map(looks_numeric, cells))
         if numbers < len(cells) and numbers < sum(not is_missing(cell) for cell in cells) / 2:

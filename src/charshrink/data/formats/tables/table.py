@@ -158,7 +158,8 @@ def orient(
         in_rows, note = guess_direction(len(grid.row_ids), len(grid.column_ids), grid.text_columns)
         notes.append(note)
     for kind, names in (("columns", grid.text_columns), ("rows", grid.text_rows)):
-        if others := [name for name in names if key(name) not in (*LABELS, key(options.label or "class"))]:
+        expected = [*LABELS, *(key(name) for name in options.named() if name not in options.ignore)]
+        if others := [name for name in names if key(name) not in expected]:
             notes.append(f"Not used as measurements: the {kind} {listed(others)}.")
     if in_rows:
         dataset = Dataset(grid.values, grid.row_ids, grid.column_ids, annotations=grid.text_columns, notes=notes)

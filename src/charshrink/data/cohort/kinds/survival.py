@@ -1,0 +1,179 @@
+"""Reading a survival time and its event."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections import Counter
+
+import numpy as np
+
+from charshrink.arrays import Floats
+from charshrink.data import vocabulary
+from charshrink.data.cohort.dates import holds_dates, read_dates
+from charshrink.data.cohort.events import event_labels, is_about_death, is_answer, plain
+from charshrink.data.cohort.kinds import Trained
+from charshrink.data.cohort.kinds.response import ResponseReading
+from charshrink.data.cohort.labels import is_unknown
+from charshrink.data.cohort.losses import FEWEST_COMPARED
+from charshrink.data.cohort.numbers import is_blank, parse_cell
+from charshrink.data.names import names_a_death_time, names_a_follow_up, names_a_time, words
+from charshrink.data.options import find, key
+from charshrink.errors import InputError, listed
+
+FEWEST_EVENTS = 10
+_TCGA_NORMAL = re.compile(r"TCGA[-._]\w\w[-._]\w{4}[-._]1\d(?!\d)", re.IGNORECASE)  # sample types 10 to 19
+
+
+class SurvivalReading(ResponseReading):
+    _event = ""  # the column of events, once it is read
+
+    def read(self) -> None:
+        dataset, named = self.dataset, self._named_times()
+        event = self._events() if self.entry.get("event") else None
+        names = self._with_gdc_columns(named)
+        times = self._times(names)
+        if event is None and not (len(names) > 1 and names_a_death_time(names[0])):
+            cure = "Name the column that says who had it, with --event"
+            raise InputError(self.path, "`time` is given without `event`", cure)
+        event = 1.0 - np.isnan(times[names[0]]) if event is None else event
+        time = self._joined(times, named, event)
+        dataset.label = names[0]
+        dataset.outcome_columns += [*names, *filter(None, [self._event])]
+        dataset.outcome_keys |= {"time": named, "event": self._event}
+        dataset.response = np.column_stack([time, event])
+        for sample, own_time, own_event, normal in zip(dataset.samples, time, event, self._normal_tissue()):
+            if normal:
+                dataset.unscored[sample] = "normal tissue, and not the patient's tumour"
+                dataset.excluded.append(sample)
+            elif np.isnan(own_event):
+                dataset.unscored[sample] = f"no {self._event!r}"
+            elif not own_time > 0:
+                dataset.unscored[sample] = "no time" if np.isnan(own_time) else "a time of zero or less"
+        dataset.response[np.isin(dataset.samples, list(dataset.unscored))] = np.nan
+
+    def match(self, trained: Trained) -> None:
+        """The training data's events pass to the same words anywhere, but to codes only under the same name."""
+        entry, keys = dict(self.entry), trained.outcome_keys
+        if entry.get("event") and not entry.get("event_value"):
+            name = self._column(entry["event"], "event")
+            labels = {plain(text) for text in self.dataset.annotations[name] if not is_unknown(text)}
+            meanings = {plain(label): meaning for label, meaning in trained.meanings.items()}
+            same_name = key(name) == key(keys.get("event", ""))
+            if labels == set(meanings) and (same_name or all(len(t) > 1 and not is_answer(t) for t in labels)):
+                entry["event_value"] = [label for label in labels if meanings[label] == "event"]
+        if keys.get("start") and holds_dates(self.dataset.annotations[self._named_times()[0]]):
+            entry.setdefault("start", keys["start"])
+        self.entry = entry
+        super().match(trained)
+
+    def check_enough(self) -> None:
+        if (events := self.dataset.outcome.event_count() or 0) < FEWEST_EVENTS:
+            cause = f"it has {events} event(s) in {len(self.dataset.samples):,} samples"
+            cure = "Check which value means the event, or bring more patients or longer follow-up"
+            raise InputError(self.path, f"{cause}, and a survival study needs {FEWEST_EVENTS}", cure)
+        super().check_enough()
+
+    def compared_column(self) -> str:
+        return self._event
+
+    def filling_column(self, lopsided: bool) -> tuple[str, str]:
+        """Another column of times: one that agrees with ours, or any at all if only one side has lost its times."""
+        dataset = self.dataset
+        gap = np.array([dataset.unscored.get(sample) == "no time" for sample in dataset.samples])
+        own, dated = dataset.annotations[dataset.label], "start" in dataset.outcome_keys
+        for name, texts, overlap in self._filled_where(gap):
+            cells = [text for text in texts if not is_blank(text)]
+            alike = holds_dates(cells) if dated else names_a_time(name) and all(map(parse_cell, cells))
+            if alike and (lopsided or not overlap.any() or self._agrees(own, texts, overlap)):
+                events = [dataset.meanings.get(t) for t in np.array(dataset.annotations.get(self._event, own))[gap]]
+                named = dataset.outcome_keys["time"]
+                order = [name, *named] if events.count("event") > len(events) / 2 and lopsided else [*named, name]
+                flags = " ".join(f"--time {shlex.quote(column)}" for column in order)
+                return name, f"Give {flags}, with the time of the event first and the follow-up after it"
+        left = dataset.response[dataset.outcome.known(), 1]
+        if lopsided and gap.sum() >= FEWEST_COMPARED and len(set(left)) == 1:
+            cause = f"{dataset.label!r} has no time for any sample {'without' if left[0] else 'with'} the event"
+            raise InputError(self.path, cause, "Give the column of their times as a second --time")
+        return "", ""
+
+    def _named_times(self) -> list[str]:
+        if not (given := self.entry.get("time")):
+            raise InputError(self.path, "`event` is given without `time`", "Name the column of times too, with --time")
+        asked = [given] if isinstance(given, str) else given
+        parts = [
+            part for name in asked for part in ([name] if find(name, self.dataset.annotations) else name.split(","))
+        ]
+        return [self._column(name.strip(), "time") for name in parts]
+
+    def _with_gdc_columns(self, named: list[str]) -> list[str]:
+        """The GDC keeps the time of death apart from the follow-up. Where one of its columns is named, all are used."""
+        dataset = self.dataset
+        events = [label for label, meaning in dataset.meanings.items() if meaning == "event"]
+        if not all(names_a_death_time(name) or names_a_follow_up(name) for name in named):
+            return named
+        if self._event and not is_about_death(self._event, events):
+            return named
+        unwanted = [*named, *dataset.conflicts, *self.entry.get("ignore", ())]
+        columns = named + [name for name in dataset.annotations if not find(name, unwanted)]
+        deaths = list(filter(names_a_death_time, columns))
+        return [*deaths[:1], *filter(names_a_follow_up, columns)]
+
+    def _times(self, names: list[str]) -> dict[str, Floats]:
+        dataset, start = self.dataset, self.entry.get("start")
+        if not start:
+            if dated := [name for name in names if holds_dates(dataset.annotations[name])]:
+                others = [n for n, texts in dataset.annotations.items() if n not in names and holds_dates(texts)]
+                example = f" {shlex.quote(others[0])}" if len(others) == 1 else ""
+                cure = f"Name the column with the date from which time is counted, with --start{example}"
+                raise InputError(self.path, f"{dated[0]!r} holds dates, and not durations", cure)
+            return {name: self._numbers(name) for name in names}
+        start = self._column(start, "start")
+        days = read_dates(self.path, {name: dataset.annotations[name] for name in (start, *names)})
+        dataset.outcome_columns.append(start)
+        dataset.outcome_keys["start"] = start
+        dataset.unit = "day"
+        dataset.notes.append(f"The time is the number of days from {start!r} to {listed(names)}.")
+        return {name: days[name] - days[start] for name in names}
+
+    def _joined(self, times: dict[str, Floats], named: list[str], event: Floats) -> Floats:
+        """Those with the event have the first time, and the others the latest. A named column outranks the rest."""
+        first, *later = times
+        if not later:
+            return times[first]
+        follow_up = np.fmax.reduce([times[name] for name in later])
+        if own := [times[name] for name in later if name in named]:
+            follow_up = _or_else(np.fmax.reduce(own), follow_up)
+        at_event = times[first] if first in named else _or_else(times[first], times[named[0]])
+        self.dataset.notes.append(
+            f"The time is {first!r} for those with the event, and {listed(later)} for the others."
+        )
+        return np.where(event == 1, at_event, _or_else(follow_up, times[first]))
+
+    def _events(self) -> Floats:
+        dataset = self.dataset
+        name = self._event = self._column(self.entry["event"], "event")
+        texts = dataset.annotations[name]
+        counts = Counter(text for text in texts if not is_unknown(text) and text not in ("-", "–"))
+        chosen = event_labels(self.path, name, list(counts), self.entry.get("event_value") or ())
+        dataset.meanings = {label: "event" if label in chosen else "censored" for label in counts}
+        others = [label for label in counts if label not in chosen]
+        dataset.notes.append(
+            f"In {name!r}, {listed(chosen)} is taken as the event ({sum(counts[label] for label in chosen):,} "
+            f"samples), and {listed(others)} as censored."
+        )
+        return np.array([float(text in chosen) if text in counts else np.nan for text in texts])
+
+    def _normal_tissue(self) -> list[bool]:
+        """The samples that their barcode or a column marks as normal tissue, where most are not."""
+        dataset = self.dataset
+        normal = np.array([_TCGA_NORMAL.search(sample) is not None for sample in dataset.samples])
+        for name, texts in dataset.annotations.items():
+            named = find(name, [*self.entry.get("covariates", ()), *self.entry.get("ignore", ())])
+            if not named and vocabulary.TISSUE_COLUMNS.intersection(map(words, [name, *name.split(".")])):
+                normal |= [words(text) in vocabulary.NORMAL_TISSUES for text in texts]
+        return (normal & (normal.mean() <= 0.5)).tolist()
+
+
+def _or_else(values: Floats, others: Floats) -> Floats:
+    return np.where(np.isnan(values), others, values)
