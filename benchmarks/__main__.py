@@ -11,6 +11,8 @@ PARTS = (
     "trust",
     "safeguards",
     "outcomes",
+    "referee",
+    "coverage",
     "pathways",
     "classes",
     "first_run",

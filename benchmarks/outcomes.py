@@ -40,7 +40,9 @@ def clinical(dataset: Dataset) -> list[str]:
 
 def added(dataset: Dataset, splits: int) -> pd.DataFrame:
     compare = partial(compare_on_split, dataset, "signature", ALL, protocol=Protocol(), covariates=clinical(dataset))
-    return added_value(Added(dataset, [compare(number) for number in range(1, splits + 1)])).set_index("model")
+    return added_value(
+        Added(dataset, [compare(number) for number in range(1, splits + 1)], covariates=clinical(dataset))
+    ).set_index("model")
 
 
 def one_cohort(name: str) -> dict[str, object]:
@@ -48,7 +50,7 @@ def one_cohort(name: str) -> dict[str, object]:
     outcome, score = dataset.outcome, dataset.outcome.score_name
     theirs = glmnet_predictions(dataset.values, dataset.response, [split.test for split in splits])
     theirs[score] = [
-        outcome.take(splits[r.split - 1].test).score(r.scores[:, None])[score] for r in theirs.itertuples()
+        outcome.test_set(splits[r.split - 1].test).score(r.scores[:, None])[score] for r in theirs.itertuples()
     ]
     rows = []
     for number in range(1, SPLITS + 1):

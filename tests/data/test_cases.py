@@ -187,11 +187,11 @@ def test_a_second_cohort_is_read_on_its_own_terms(shared, monkeypatch):
     assert both("validation-inherits-event-coding", entry, {"event": "death"})[1].outcome.event_count() == 42
     training, cohort = both("gene-hyphens-as-dots", {"time": "OS.time", "event": "OS"}, {})
     assert len(shared_features(training, cohort)[0]) == 70 and "R has changed" in cohort.notes[-1]
-    with pytest.raises(InputError, match=r"validation cohort second.*--class Tumor=tumour"):
+    with pytest.raises(InputError, match=r"validation cohort 'second'.*--class Tumor=tumour"):
         both("validation-class-half-matched", {"label": "class"}, {})
     entry = {"label": "class", "synonyms": {"Tumor": ["tumour"]}}
     assert np.bincount(both("validation-class-half-matched", entry, {})[1].labels).tolist() == [30, 30]
-    with pytest.raises(InputError, match=r"validation cohort second.*Give --validate-label one of"):
+    with pytest.raises(InputError, match=r"validation cohort 'second'.*Give --validate-label one of"):
         both("validation-class-half-matched", {"label": "class"}, {"label": "absent"})
 
 

@@ -18,6 +18,7 @@ rule added_splits:
     params:
         protocol=protocol,
         covariates=lambda wildcards: DATASETS[wildcards.name]["covariates"],
+        batch=lambda wildcards: DATASETS[wildcards.name].get("batch"),
         code=method_version("study.added"),
     script:
         "../scripts/added_splits.py"
@@ -47,6 +48,7 @@ rule added_value:
         protocol=protocol,
         splits=SETTINGS["splits"],
         covariates=lambda wildcards: DATASETS[wildcards.name]["covariates"],
+        batch=lambda wildcards: DATASETS[wildcards.name].get("batch"),
         code=code_of("analyses", "added", "analyses.tables", "study.added"),
     script:
         "../scripts/added_value.py"

@@ -168,3 +168,32 @@ rule batch_tables:
         code=code_of("analyses", "batches", "analyses.tables"),
     script:
         "../scripts/batch_tables.py"
+
+
+rule validation_added_value:
+    """Test the covariates, the genes and both on the cohorts that have the covariates."""
+    input:
+        dataset=rules.prepare.output[0],
+        joint="results/{name}/models/joint.json",
+        cohorts=for_cohorts(rules.prepare_cohort.output[0]),
+        records=lambda wildcards: for_cohorts(
+            rules.validate.output.record.replace("{method}", primary(wildcards))
+        )(wildcards),
+        forcing=when_outdated("validation_added_value"),
+    output:
+        **stage_tables("added_validation"),
+    log:
+        "results/{name}/logs/validation_added_value.log",
+    benchmark:
+        "results/{name}/logs/validation_added_value.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=scaled(1000, per_mb=4),
+        runtime=scaled(10),
+    params:
+        cohorts=lambda wildcards: list(COHORTS[wildcards.name]),
+        batch=lambda wildcards: DATASETS[wildcards.name].get("batch"),
+        code=code_of("analyses", "added_validation", "analyses.tables", "study.added"),
+    script:
+        "../scripts/validation_added_value.py"

@@ -24,6 +24,8 @@ properties:
         event: *text
         start: *text
         event_value: &event_value { type: array, items: { <<: *text, type: [string, boolean, number] } }
+        horizon: { type: array, items: { type: number, exclusiveMinimum: 0, cure: Give a time in the unit of `time` } }
+        risk_groups: { type: integer, minimum: 2, maximum: 5 }
         keep_flagged: &keep_flagged { type: boolean }
         features: { enum: [all, shared] }
         sensitivity:

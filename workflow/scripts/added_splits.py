@@ -13,5 +13,6 @@ with recorded_job(snakemake):
     dataset, numbers = Dataset.load(snakemake.input.dataset), numbers_in(w.batch)
     numbers = progress(numbers, f"{w.name}, with covariates, {w.batch}")
     write_json(
-        snakemake.output[0], [compare_on_split(dataset, w.method, w.k, n, protocol, covariates) for n in numbers]
+        snakemake.output[0],
+        [compare_on_split(dataset, w.method, w.k, n, protocol, covariates, snakemake.params.batch) for n in numbers],
     )

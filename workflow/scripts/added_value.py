@@ -11,6 +11,8 @@ from charshrink.study.protocol import Protocol
 with recorded_job(snakemake):
     dataset, params = Dataset.load(snakemake.input.dataset), snakemake.params
     records = read_batches(snakemake.input.splits, params.splits)
-    write_tables(Added(dataset, records), dict(snakemake.output), dataset.synthetic)
-    model = joint_model(dataset, params.method, params.k, Protocol(**params.protocol), params.covariates)
+    protocol = Protocol(**params.protocol)
+    model, held_out = joint_model(dataset, params.method, params.k, protocol, params.covariates, params.batch)
+    source = Added(dataset, records, held_out, params.covariates, params.batch)
+    write_tables(source, dict(snakemake.output), dataset.synthetic)
     model.save(snakemake.output.model)

@@ -16,6 +16,7 @@ from charshrink.analyses.statistics.moderated import benjamini_hochberg, fit_gen
 from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.terms import with_covariates
 from charshrink.data.columns import column_means, imputed
 from charshrink.data.dataset import Dataset
 from charshrink.data.genes.sets import read_gene_sets
@@ -59,7 +60,7 @@ def enrichment_table(
     sizes = [len(own) for own in members.values()]
     places = np.repeat(np.arange(len(members)), sizes), np.concatenate(list(members.values()))
     membership = csr_array((np.ones(sum(sizes)), places), shape=(len(members), len(columns)))
-    table = _tested(dataset, columns, membership, covariates, batch)
+    table = _tested(with_covariates(dataset, covariates), columns, membership, covariates, batch)
     used = set(model)
     shown = {
         place[_name(dataset, i)]: dataset.symbols[i] or gene

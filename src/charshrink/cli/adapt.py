@@ -19,7 +19,7 @@ def command(given: argparse.Namespace) -> None:
         model, given.file, dataset, labelled, transformed=given.transformed, allow_missing=given.allow_missing
     )
     found.model.save(given.output)
-    tell(dataset.notes, dataset.cautions + found.warnings, [])
+    tell([*dataset.notes, *found.notes], dataset.cautions + found.warnings, [])
     if labelled:
         called = model.transfer.calls(found.held_out, None if model.joint else model.calibration)
         lines = score_lines(dataset.subset(found.rows), found.held_out, called, "Error at this site")

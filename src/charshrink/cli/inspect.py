@@ -16,7 +16,13 @@ from charshrink.results.tsv import to_tsv
 
 def reading_keys(given: argparse.Namespace) -> dict[str, Any]:
     """The arguments that are keys of a data set's config entry."""
-    names = {part.name for part in fields(ReadOptions)} | {"transform", "event_value", "keep_flagged"}
+    names = {part.name for part in fields(ReadOptions)} | {
+        "transform",
+        "event_value",
+        "keep_flagged",
+        "horizon",
+        "risk_groups",
+    }
     keys = {key: value for key, value in vars(given).items() if key in names and value}
     for name, label in given.synonyms or ():
         keys.setdefault("synonyms", {}).setdefault(name, []).append(label)

@@ -5,10 +5,8 @@ import re
 from typing import Any
 
 import charshrink
+from charshrink.outcomes.kinds import ALIGNMENTS, COVERAGE, COVERAGES
 from charshrink.pipeline.recommended import RECOMMENDED
-
-ALIGNMENTS = ["auto", "none", "sample", "cohort"]
-
 
 # A flag may be shortened. These keep their short forms, although later flags begin with the same letters.
 _SHORTENED = {"predict": ("--output", "--encoding", "--transformed"), "inspect": ("--encoding", "--transform")}
@@ -63,6 +61,14 @@ def build_parser() -> argparse.ArgumentParser:
     analyse.add_argument(
         "--sensitivity", type=_shares, metavar="CLASS=SHARE", help="find this share of one of two classes"
     )
+    analyse.add_argument(
+        "--horizon",
+        action="append",
+        type=_time,
+        metavar="TIME",
+        help="a time for the AUC, the Brier score and the predicted survival",
+    )
+    analyse.add_argument("--risk-groups", type=int, choices=range(2, 6), metavar="N", help="2 to 5; 3 by default")
     analyse.add_argument("--gene-table", metavar="hgnc|FILE", help="name the genes, and match them across kinds of ID")
     analyse.add_argument("--gene-sets", metavar="reactome|FILE", help="test pathways, from Reactome or a GMT file")
     analyse.add_argument("--max-genes", type=_positive, metavar="N", help="the size of the panel")
@@ -83,6 +89,13 @@ def build_parser() -> argparse.ArgumentParser:
     predict.add_argument("model", metavar="MODEL", help="a file from results/<name>/models/")
     predict.add_argument("file", metavar="FILE_OR_FOLDER", help="the new samples")
     predict.add_argument("--align", choices=ALIGNMENTS, help="auto by default, or none for a version 1 model")
+    predict.add_argument(
+        "--coverage",
+        type=float,
+        choices=COVERAGES,
+        default=COVERAGE,
+        help="how often the plausible classes or the interval hold the truth",
+    )
     predict.add_argument("-o", "--output", metavar="FILE", help="write the table there, not to standard output")
 
     adapt = commands.add_parser("adapt", help="learn a site's alignment once, and write a model for its patients")
@@ -147,6 +160,12 @@ def _positive(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise argparse.ArgumentTypeError(f"give a positive whole number, not {text!r}")
     return int(text)
+
+
+def _time(text: str) -> float:
+    if not re.fullmatch(r"\d*\.?\d+", text) or not float(text):
+        raise argparse.ArgumentTypeError(f"give a positive number in the unit of --time, not {text!r}")
+    return float(text)
 
 
 def _synonym(text: str) -> tuple[str, str]:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import argparse
 import sys
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +15,10 @@ from charshrink.data.cohort.kinds import Reading, Trained
 from charshrink.data.cohort.kinds.classes import UnmatchedClassError
 from charshrink.data.cohort.labels import assign_groups
 from charshrink.data.cohort.losses import flow
-from charshrink.data.cohort.non_genes import set_clinical_aside
 from charshrink.data.dataset import Dataset
-from charshrink.data.options import ReadOptions
-from charshrink.data.read import read_dataset
 from charshrink.errors import InputError, printable
 from charshrink.model import Model
+from charshrink.model.table import read_samples
 from charshrink.outcomes.kinds import KIND, NUMERIC, OUTCOME_KEYS, kind_of
 from charshrink.results.flow import count_line, loss_lines
 
@@ -39,8 +35,7 @@ def read_for(given: argparse.Namespace, model: Model) -> tuple[Dataset, bool]:
     if labelled and kind_of(keys) != model.kind:
         kind = KIND[model.kind]
         raise InputError(given.model, f"this model predicts {kind.noun}", f"Name the outcome with {kind.flags}")
-    covariates = [covariate["name"] for covariate in model.joint["covariates"]] if model.joint else []
-    dataset = _read(given.file, ReadOptions.of(keys | {"covariates": covariates}), model)
+    dataset = read_samples(given.file, keys, model)
     if labelled:
         trained = Trained(model.classes, {}, {}, model.training.get("unit", ""))
         try:
@@ -55,18 +50,6 @@ def read_for(given: argparse.Namespace, model: Model) -> tuple[Dataset, bool]:
             dataset.notes += [f"{count_line(counts, 'scored')}.", *loss_lines(counts)] if counts["left_out"] else []
     assign_groups(given.file, dataset, keys.get("group"))
     return dataset, labelled
-
-
-def _read(path: str, options: ReadOptions, model: Model) -> Dataset:
-    """A file with several columns for each sample is read by the same one as the training file."""
-    known = {*model.genes, *(name for gene in model.genes for name in model.aliases.get(gene, ()))}
-    if measure := not options.measure and model.training.get("measure"):
-        with suppress(InputError):  # it has no such columns, and is read on its own terms
-            return read_dataset(path, replace(options, measure=measure), known)
-    dataset = read_dataset(path, options, known, as_is=model.reference is None)
-    if model.reference:
-        set_clinical_aside(dataset, known)
-    return dataset
 
 
 def tell(notes: list[str], warnings: list[str], lines: list[str]) -> None:

@@ -14,6 +14,8 @@ from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.stored import stored_outcome
 from charshrink.results.records import LeftOut, Transform
 
+LEFT_OUT = "Left out"
+
 
 @dataclass
 class Dataset:
@@ -47,6 +49,8 @@ class Dataset:
         Set by preparation: the class of each label in the file, or whether it stands for an event.
     outcome_keys, unit : dict, str
         Set by preparation: the config keys that name the outcome's columns, and the unit that those state.
+    outcome_settings, covariates : dict, list of str
+        Set by preparation: the config's `horizon` and `risk_groups`, and the annotations that are covariates.
     left_out, unscored : dict
         The file's other samples, each with its reason; and why one that is still here has no outcome.
     excluded, unlisted : list of str
@@ -91,7 +95,9 @@ class Dataset:
     aliases: dict[str, list[str]] = field(default_factory=dict)
     gene_names: dict[str, str] = field(default_factory=dict)
     outcome_keys: dict[str, Any] = field(default_factory=dict)
+    outcome_settings: dict[str, Any] = field(default_factory=dict)
     unit: str = ""
+    covariates: list[str] = field(default_factory=list)
     left_out: dict[str, LeftOut] = field(default_factory=dict)
     unscored: dict[str, str] = field(default_factory=dict)
     excluded: list[str] = field(default_factory=list)
@@ -104,7 +110,7 @@ class Dataset:
     @property
     def outcome(self) -> Outcome:
         """What is to be predicted, once preparation has set it."""
-        return stored_outcome(self.labels, self.classes, self.response, self.label, self.unit)
+        return stored_outcome(self.labels, self.classes, self.response, self.label, self.unit, self.outcome_settings)
 
     def keep_samples(self, rows: Ints) -> None:
         """Keep these rows of all that is known of each sample. The subjects are numbered anew."""
@@ -135,6 +141,9 @@ class Dataset:
             if sample in reasons
         }
         self.left_out = self.left_out | lost
+        for reason in dict.fromkeys(own["reason"] for own in lost.values()):
+            names = [sample for sample, own in lost.items() if own["reason"] == reason]
+            self.notes.append(f"{LEFT_OUT} {len(names):,} sample(s), {listed(names)}: {reason}.")
         self.keep_samples(np.flatnonzero([sample not in lost for sample in self.samples]))
         self.unscored = {sample: reason for sample, reason in self.unscored.items() if sample not in lost}
 

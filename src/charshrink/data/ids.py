@@ -56,9 +56,9 @@ def same_ids(wanted: Sequence[str], features: Sequence[str]) -> list[int]:
     the way.
     """
     exact = set(wanted)
-    place = {as_r_name(name): i for i, name in enumerate(features) if name not in exact}
-    place |= {part: i for i, parts in enumerate(parts_of(features)) for part in parts}
+    respelt = {as_r_name(name): i for i, name in enumerate(features) if name not in exact}
+    place = {part: i for i, parts in enumerate(parts_of(features)) for part in parts}
     place |= {unversioned(name): i for i, name in enumerate(features)}
     place |= {name: i for i, name in enumerate(features)}
-    forms = ((name, unversioned(name), *parts, as_r_name(name)) for name, parts in zip(wanted, parts_of(wanted)))
-    return [next((place[form] for form in own if form in place), -1) for own in forms]
+    forms = ((name, unversioned(name), *parts) for name, parts in zip(wanted, parts_of(wanted)))
+    return [next((place[form] for form in own if form in place), respelt.get(as_r_name(own[0]), -1)) for own in forms]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, Self
 
@@ -23,6 +24,20 @@ from charshrink.estimators.signature import one_thread
 from charshrink.outcomes.numeric import Numeric
 from charshrink.outcomes.response import Response
 from charshrink.outcomes.survival import Survival, survival_at
+
+
+@dataclass(frozen=True)
+class SurvivalCurve:
+    """One sample's chance of being free of the event, as a function of time. It is `y` at the times `x`."""
+
+    risk: float
+    baseline: dict[str, Any] = field(repr=False)
+    x: Floats
+    y: Floats
+
+    def __call__(self, times: ArrayLike) -> Any:
+        asked = np.asarray(times, float)
+        return survival_at(np.array([self.risk]), self.baseline, asked.ravel()).reshape(asked.shape)[()]
 
 
 class ResponseSignature(BaseEstimator):
@@ -133,6 +148,24 @@ class SignatureSurvival(ResponseSignature):
     def predict_survival(self, X: ArrayLike, times: ArrayLike) -> Floats:
         """The probability of being free of the event, with a row per sample and a column per time."""
         return survival_at(self.predict(X), self.baseline_, np.atleast_1d(np.asarray(times, float)))
+
+    @property
+    def unique_times_(self) -> Floats:
+        """The times of `predict_survival_function`'s array."""
+        return np.array(self.baseline_["times"][1:])
+
+    def predict_survival_function(self, X: ArrayLike, return_array: bool = False) -> np.ndarray:
+        """Each sample's survival curve, as scikit-survival's estimators give it and its scorers take it.
+
+        Returns an array of functions of time or, with `return_array`, their values (samples×`unique_times_`).
+        """
+        check_is_fitted(self)
+        values = self.predict_survival(X, self.unique_times_)
+        if return_array:
+            return values
+        return np.array(
+            [SurvivalCurve(risk, self.baseline_, self.unique_times_, y) for risk, y in zip(self.predict(X), values)]
+        )
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
         """Harrell's C."""

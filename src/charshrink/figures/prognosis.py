@@ -10,17 +10,21 @@ from pandas import DataFrame
 from charshrink.figures.style import COLOURS, WIDTH, new_figure, wrapped
 from charshrink.results.folder import Results
 
-RISK_COLOURS = {"low": COLOURS[0], "middle": "0.45", "high": COLOURS[1]}
+RISK_COLOURS = {"low": COLOURS[0], "high": COLOURS[1], "middle 2": COLOURS[2], "middle 3": COLOURS[3]}
 
 
 def draw_curves(axes: Axes, below: Axes, curves: DataFrame, name: str) -> None:
-    """Kaplan–Meier curves, with the numbers at risk in the axes `below`."""
+    """Kaplan–Meier curves and their bands, with the numbers at risk in the axes `below`."""
     axes.set(xlim=(0, curves["time"].max() * 1.02), ylim=(0, 1.02), ylabel="Share free of the event")
     ticks = [tick for tick in axes.get_xticks() if 0 <= tick <= curves["time"].max()]
     groups = list(curves.groupby("risk_group", sort=False))
     for row, (group, curve) in enumerate(groups):
-        colour = RISK_COLOURS[group]
-        axes.step(curve["time"], curve["survival"], where="post", color=colour, label=f"{group} risk")
+        colour = RISK_COLOURS.get(group, "0.45")
+        label = f"{group} risk"
+        if "events" in curve:
+            label += f": {curve['events'].max():,} events in {curve['at_risk'].max():,}"
+            axes.fill_between(curve["time"], curve["low"], curve["high"], step="post", color=colour, alpha=0.13, lw=0)
+        axes.step(curve["time"], curve["survival"], where="post", color=colour, label=label)
         censored = curve[(curve["survival"].diff() == 0)]
         axes.plot(censored["time"], censored["survival"], "|", color=colour, markersize=4, markeredgewidth=0.6)
         for tick in ticks:
@@ -52,14 +56,19 @@ def risk_groups(results: Results) -> Figure:
     return figure
 
 
-def calibration(results: Results) -> Figure:
-    table, figure = results.table("horizon_calibration"), new_figure(0.7 * WIDTH, 3.2)
-    axes = figure.add_subplot()
+def draw_calibration(axes: Axes, table: DataFrame, name: str) -> None:
     axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)
     axes.plot(table["predicted"], table["observed"], "o-", color=COLOURS[0], clip_on=False)
-    axes.set(xlabel="Predicted", ylabel="Observed", xlim=(0, 1), ylim=(0, 1))
-    axes.set_title(wrapped(f"Free of the event at {results.facts['name']} = {table['horizon'].iloc[0]:g}", 50))
+    if table["observed"].isna().all():
+        axes.text(0.5, 0.5, "No one was followed\nfor so long.", ha="center", va="center")
+    axes.set(xlabel="Predicted proportion", ylabel="Observed proportion", xlim=(0, 1), ylim=(0, 1))
+    axes.set_title(wrapped(f"Free of the event at {name} = {table['horizon'].iloc[0]:g}", 26))
     axes.set_box_aspect(1)
+
+
+def calibration(results: Results) -> Figure:
+    figure = new_figure(0.7 * WIDTH, 3.2)
+    draw_calibration(figure.add_subplot(), results.table("horizon_calibration"), results.facts["name"])
     return figure
 
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from charshrink.data.cohort.terms import width_of
 from charshrink.errors import InputError
 from charshrink.files import PathLike, read_json, write_text
 from charshrink.outcomes.kinds import CLASSES, KINDS
 
-FORMAT, VERSION = "charshrink-model", 3
+FORMAT, VERSION = "charshrink-model", 4
 Content = dict[str, Any]
 _CURE = "Use a file from results/<name>/models/, unedited"
 
@@ -59,6 +60,8 @@ def _migrate(content: Content) -> None:
         content |= {"kind": CLASSES, "learnt": {}, "joint": None, "site": None, "aliases": {}}
         if content["reference"] is not None:
             content["reference"] |= {"anchors": [], "loadings": [], "agreement": []}
+    if content["format_version"] < 4:  # it has no sets or intervals, and its covariates are straight lines
+        content["margins"] = {}
 
 
 def _require(condition: object) -> None:
@@ -108,9 +111,12 @@ def _check_additions(content: Content) -> None:
     joint, site = content["joint"], content["site"]
     _require(all(isinstance(name, str) for names in content["aliases"].values() for name in names))
     _require(site is None or isinstance(site["distrust"], str))
+    _require(all(margin is None or margin >= 0 for margin in content["margins"].values()))
     if joint is not None:
-        columns = sum(
-            len(part["levels"]) if "levels" in part else int(part["spread"] > 0) for part in joint["covariates"]
-        )
+        for part in (part for part in joint["covariates"] if "levels" not in part):
+            _require(part["spread"] > 0 and np.isfinite(part["centre"]))
+            for curve in part.get("curves", ()):
+                _make_arrays({"points": part["points"], "curve": curve}, points=(len(curve),), curve=(len(curve),))
+        columns = sum(map(width_of, joint["covariates"]))
         scores = len(content["intercept"])
         _make_arrays(dict(joint), weights=(columns, scores) if columns else (0,), intercept=(scores,), slope=())

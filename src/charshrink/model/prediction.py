@@ -10,13 +10,14 @@ import numpy as np
 from scipy.special import softmax
 
 from charshrink.arrays import Bools, Floats, Ints
-from charshrink.data.cohort.numbers import is_blank
+from charshrink.data.cohort.numbers import read_numbers
+from charshrink.data.cohort.terms import is_far, is_known
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.model.alignment import FEWEST_GENES, FEWEST_SAMPLES
-from charshrink.model.joint import joint_scores, level_of
+from charshrink.model.joint import joint_scores
 from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.saved import Model
 from charshrink.model.trust import Assessed, assess
@@ -69,7 +70,8 @@ def predict(
             reasons[row] = prepared.refusal or reason
         warnings += _on_alignment(model, [dataset.samples[i] for i in prepared.sound], prepared, assessed, asked)
     if model.joint:
-        covariates, notes = _covariates(model.joint, path, dataset)
+        covariates, notes, far = read_covariates(model.joint, path, dataset)
+        reasons = [reason or own for reason, own in zip(reasons, far)]
         scores, warnings, shrinkage = joint_scores(model.joint, covariates, np.arange(n), scores), warnings + notes, 1.0
     called = model.transfer.calls(scores / shrinkage, model.calibration)
     return Prediction(scores, unfamiliar, warnings + no_calls(dataset.samples, reasons), reasons, called)
@@ -113,19 +115,26 @@ def _on_alignment(
     return warnings + aligned.cautions
 
 
-def _covariates(joint: Joint, path: PathLike, dataset: Dataset) -> tuple[dict[str, list[str]], list[str]]:
-    """The file's annotations under the model's names, and a warning for each that has values which it cannot use."""
-    annotations, warnings = {}, []
+def read_covariates(
+    joint: Joint, path: PathLike, dataset: Dataset
+) -> tuple[dict[str, list[str]], list[str], list[str]]:
+    """The file's annotations under the model's names; warnings; and each sample's reason for no prediction, or ""."""
+    annotations, warnings, reasons = {}, [], [""] * len(dataset.samples)
     for covariate in joint["covariates"]:
         name = covariate["name"]
         if (own := find(name, dataset.annotations)) is None:
             cure = "Add it to the file or a --sample-sheet, or use the model of the genes alone"
             raise InputError(path, f"it has no annotation {name!r}, which the model needs", cure)
         annotations[name] = texts = dataset.annotations[own]
-        levels = covariate.get("levels")
-        if odd := [t for t in texts if (is_blank(t) if levels is None else level_of(t) not in levels)]:
+        if "levels" not in covariate:
+            warnings += read_numbers(path, own, texts).notes
+        if odd := [text for text, known in zip(texts, is_known(covariate, annotations)) if not known]:
             warnings.append(
                 f"{len(odd):,} sample(s) have no {name!r}, or one that the training data lack, and count as average in "
                 f"it: {listed(dict.fromkeys(odd), 5)}."
             )
-    return annotations, warnings
+        for row in np.flatnonzero(is_far(covariate, annotations)):
+            points = covariate.get("points")
+            usual = f"{points[0]:.4g} to {points[-1]:.4g}" if points else f"about {covariate['centre']:.4g}"
+            reasons[row] = f"its {name!r} is far outside the training range ({usual}), as if in another unit"
+    return annotations, warnings, reasons

@@ -1,7 +1,7 @@
 """A fitted model as plain JSON, and its use on new samples."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,9 +12,12 @@ from charshrink.files import PathLike
 from charshrink.model import file, scale
 from charshrink.model.kinds import Transfer
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.kinds import CLASSES
+from charshrink.outcomes.kinds import CLASSES, COVERAGE, KIND
 from charshrink.outcomes.stored import outcome_without_samples
 from charshrink.results.records import Joint, Site, Training, Transform
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass
@@ -76,11 +79,13 @@ class Model:
         How covariates join the genes' scores; and what `charshrink adapt` found, if it made this model.
     aliases : dict
         The genes' other IDs, from a gene table.
+    margins : dict
+        For each coverage, the held-out miss that so many training samples kept within; None if they were too few.
 
     Examples
     --------
     >>> model = Model.load("results/my_cohort/models/signature.json")  # doctest: +SKIP
-    >>> probabilities, warnings = model.classify("new.csv", read_dataset("new.csv"))  # doctest: +SKIP
+    >>> table = model.predict("new.csv")  # doctest: +SKIP
     """
 
     method: str
@@ -99,6 +104,7 @@ class Model:
     joint: Joint | None = None
     site: Site | None = None
     aliases: dict[str, list[str]] = field(default_factory=dict)
+    margins: dict[str, float | None] = field(default_factory=dict)
 
     @property
     def outcome(self) -> Outcome:
@@ -137,10 +143,56 @@ class Model:
         return np.where(np.isnan(X), self.imputation, X) @ self.coef.T + self.intercept
 
     def probabilities(self, X: Floats) -> Floats:
-        """The softmax of `scores`."""
+        """The softmax of `scores`. Only a model of classes has probabilities."""
+        self._require_classes()
         scores = self.scores(X)
         odds = np.exp(scores - scores.max(axis=1, keepdims=True))
         return odds / odds.sum(axis=1, keepdims=True)
+
+    def _require_classes(self) -> None:
+        if not self.classes:
+            raise InputError("model", f"it predicts {KIND[self.kind].noun}, and has no classes", "Use `Model.predict`")
+
+    def predict(
+        self,
+        samples: "PathLike | DataFrame",
+        *,
+        coverage: float = COVERAGE,
+        align: str | None = None,
+        transformed: bool = False,
+        allow_missing: bool = False,
+        **reading: Any,
+    ) -> "DataFrame":
+        """The table of `charshrink predict`, indexed by sample. Its warnings are raised as `UserWarning`.
+
+        Parameters
+        ----------
+        samples : str, Path or DataFrame
+            A file or a folder; or a frame with a row for each sample, as it would be written to a file.
+        coverage, align, transformed, allow_missing
+            As the command's options of these names.
+        **reading
+            Any of `ReadOptions`, such as `sample_sheet`.
+
+        Returns
+        -------
+        table : DataFrame
+            A row for each sample, with its prediction or the `reason` why it has none.
+        """
+        from charshrink.model.table import predicted_frame  # it needs pandas, which the jobs that fit do without
+
+        return predicted_frame(self, samples, coverage, align, transformed, allow_missing, reading)
+
+    def margin(self, coverage: float = COVERAGE) -> float | None:
+        """The margin for a coverage: infinite if the samples were too few for it, and None if the model has none."""
+        if not self.margins:
+            return None
+        if f"{coverage:g}" not in self.margins:
+            raise InputError(
+                "coverage", f"the model has no coverage of {coverage:g}", f"Use one of {', '.join(self.margins)}"
+            )
+        margin = self.margins[f"{coverage:g}"]
+        return np.inf if margin is None else margin
 
     def profile(self) -> Reference:
         """The `reference` or, for a version 1 model, one in which every class has the overall mean."""
@@ -149,10 +201,11 @@ class Model:
         return self.reference or Reference(self.genes, self.symbols, equal, equal, means, self.spread**2, np.inf)
 
     def classify(self, path: PathLike, dataset: Dataset, transformed: bool = False) -> tuple[Floats, list[str]]:
-        """The probabilities of a file's samples as they stand, and warnings.
+        """The probabilities of a file's samples as they stand, and warnings. It serves classes only.
 
-        Unless `transformed`, its values are changed.
+        Unlike `predict`, it neither aligns nor checks the samples. Unless `transformed`, their values are changed.
         """
+        self._require_classes()
         columns = {name: i for i, name in enumerate(dataset.features)}
         self.require(path, [gene for gene in self.genes if gene not in columns])
         logged, warnings = (False, []) if transformed else self.put_on_scale(path, dataset)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,8 +15,11 @@ from charshrink.errors import InputError
 from charshrink.files import PathLike
 from charshrink.model.alignment import FEWEST_SAMPLES, SHIFT, align, shift
 from charshrink.model.coexpression import coexpression
+from charshrink.model.conformal import margins_of
 from charshrink.model.familiarity import distances
-from charshrink.model.prediction import no_calls
+from charshrink.model.joint import joint_scores
+from charshrink.model.kinds import Levelled
+from charshrink.model.prediction import no_calls, read_covariates
 from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.reference import limit_of
 from charshrink.model.saved import Model, Reference
@@ -31,6 +35,7 @@ class Adapted(NamedTuple):
     rows: Ints
     held_out: Floats
     warnings: list[str]
+    notes: Sequence[str] = ()
 
 
 class Map(NamedTuple):
@@ -74,11 +79,7 @@ def adapt(
     def learnt_from(kept: Bools) -> Map:
         if not shifted:
             return Map(np.zeros(X.shape[1]), np.ones(X.shape[1]))
-        found = _map(reference, X[kept], member[kept].mean(axis=0))
-        if not len(own := rows[kept[rows]]):
-            return found
-        scores = model.scores(found.offset + found.factor * X[own])
-        return found._replace(offset=found.offset + model.transfer.site_offsets(cohort.outcome.take(own), scores))
+        return _map(reference, X[kept], member[kept].mean(axis=0))
 
     held_out = np.zeros((len(rows), len(model.coef)))
     for place, row in enumerate(rows):
@@ -94,9 +95,27 @@ def adapt(
     shrinkage = shrinkage_for(model, model.scores(whole.offset + whole.factor * X), found) if shifted else 1.0
     site: Site = {"samples": len(X), "labelled": len(rows), "sha256": dataset.checksum, "distrust": distrust}
     built = _built_in(model, prepared, dataset, whole._replace(factor=prepared.sign * whole.factor), shrinkage)
+    notes: list[str] = []
+    if len(rows):
+        built, offsets, notes = _calibrated(
+            built, path, cohort.subset(rows), model.transfer.shrunk(held_out, shrinkage)
+        )
+        held_out += 0.0 if model.joint else offsets
     if distrust:
         warnings.append(f"The new model will give no call to any sample, because {distrust}.")
-    return Adapted(replace(built, site=site), prepared.sound[rows], held_out, warnings)
+    return Adapted(replace(built, site=site), prepared.sound[rows], held_out, warnings, notes)
+
+
+def _calibrated(model: Model, path: PathLike, labelled: Dataset, scores: Floats) -> Levelled:
+    """The site's model with its level and its margins from the genes' held-out `scores` of the `labelled` samples."""
+    if model.joint:
+        covariates, _, reasons = read_covariates(model.joint, path, labelled)
+        if any(reasons):
+            raise InputError(path, f"for some samples, {max(reasons)}", "Give it in the unit of the training data")
+        scores = joint_scores(model.joint, covariates, np.arange(len(scores)), scores)
+    model, offsets, notes = model.transfer.levelled(labelled.outcome, scores, labelled.groups)
+    margins = margins_of(labelled.outcome, scores + offsets, labelled.groups)
+    return Levelled(replace(model, margins=margins), offsets, notes)
 
 
 def _map(reference: Reference, X: Floats, mix: Floats) -> Map:

@@ -32,6 +32,10 @@ class Outcome(ABC):
     def take(self, rows: Ints) -> Self:
         """Returns the outcome of these samples."""
 
+    def test_set(self, rows: Ints) -> Self:
+        """Returns the outcome of a split's test samples, to be scored as a part of this cohort."""
+        return self.take(rows)
+
     @abstractmethod
     def known(self) -> Bools:
         """Returns which samples can be scored."""
@@ -126,6 +130,14 @@ class Outcome(ABC):
     def fit_calibration(self, scores: Floats, whole: "Outcome") -> dict[str, Any]:
         """Returns what `predictions` needs, from the held-out scores of a training set out of the `whole` cohort."""
         return {}
+
+    def misses(self, scores: Floats) -> Floats | None:
+        """Returns how far each sample's scores are from its outcome, or None where censoring hides that."""
+        return None
+
+    def cautions(self, samples: Sequence[str]) -> list[str]:
+        """Returns what in the outcome's own values could mislead a study, and what to do about it."""
+        return []
 
     @abstractmethod
     def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:

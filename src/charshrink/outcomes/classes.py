@@ -115,6 +115,10 @@ class Classes(Outcome):
     def score(self, scores: Floats, calibration: Calibration = None) -> dict[str, float]:
         return prediction_scores(log_posterior(scores), self.labels, decide(scores, calibration))
 
+    def misses(self, scores: Floats) -> Floats:
+        """The negative log probability of the true class."""
+        return -log_posterior(scores)[np.arange(len(self)), self.labels]
+
     def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:
         logs = log_posterior(scores)
         kept = {"probabilities": np.exp(logs).tolist(), "log_odds": log_odds(logs).tolist()}

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc, ndtr
 
 from charshrink.arrays import Bools, Floats, Ints
 
@@ -49,9 +50,15 @@ class RiskSets:
 
 
 class CoxFit(NamedTuple):
+    """The log hazard ratios (q), and their covariance (q×q)."""
+
     coef: Floats
-    se: Floats
+    covariance: Floats
     converged: bool
+
+    @property
+    def se(self) -> Floats:
+        return np.sqrt(np.abs(self.covariance.diagonal()))
 
 
 def fit_cox(X: Floats, sets: RiskSets, ridge: float = 1e-8) -> CoxFit:
@@ -76,7 +83,7 @@ def fit_cox(X: Floats, sets: RiskSets, ridge: float = 1e-8) -> CoxFit:
                 break
             step /= 2
         coef += step
-    return CoxFit(coef / spread, np.sqrt(np.abs(np.diag(np.linalg.inv(information)))) / spread, converged)
+    return CoxFit(coef / spread, np.linalg.inv(information) / np.outer(spread, spread), converged)
 
 
 def kaplan_meier(time: Floats, event: Bools, at: Floats, side: str = "right") -> Floats:
@@ -85,6 +92,40 @@ def kaplan_meier(time: Floats, event: Bools, at: Floats, side: str = "right") ->
     at_risk = np.bincount(place)[::-1].cumsum()[::-1]
     curve = np.append(1.0, np.cumprod(1 - np.bincount(place, event) / at_risk))
     return curve[times.searchsorted(at, "left" if side == "left" else "right")]
+
+
+def kaplan_meier_band(time: Floats, event: Bools, at: Floats, z: float) -> tuple[Floats, Floats]:
+    """Returns the ends of Greenwood's interval of z standard errors, on the log(−log) scale, at each time of `at`.
+
+    Where the curve is 1 or 0 that has no width, and the exact binomial limit for all the samples stands in.
+    """
+    times, place = np.unique(time, return_inverse=True)
+    at_risk, deaths = np.bincount(place)[::-1].cumsum()[::-1], np.bincount(place, event)
+    sums = np.append(0.0, np.cumsum(deaths / (at_risk * np.maximum(at_risk - deaths, 1e-12))))
+    curve = kaplan_meier(time, event, at)
+    inside = (curve > 0) & (curve < 1)
+    safe = np.where(inside, curve, 0.5)
+    stretch = np.exp(z * np.sqrt(np.where(inside, sums[times.searchsorted(at, "right")], 0)) / -np.log(safe))
+    limit = float(ndtr(-z)) ** (1 / len(time))
+    return np.where(inside, safe**stretch, curve * limit), np.where(
+        inside, safe ** (1 / stretch), 1 - (1 - curve) * limit
+    )
+
+
+def logrank_p(time: Floats, event: Bools, group: Ints) -> float:
+    """Returns the p-value of the log-rank test that all groups have one survival curve (Mantel, 1966)."""
+    times, place = np.unique(time, return_inverse=True)
+    members = group[:, None] == np.unique(group)
+    at_risk, deaths = np.zeros((2, len(times), members.shape[1]))
+    np.add.at(at_risk, place, members)
+    np.add.at(deaths, place, members & event[:, None])
+    at_risk = at_risk[::-1].cumsum(axis=0)[::-1]
+    n, d = at_risk.sum(axis=1), deaths.sum(axis=1)
+    shares, weights = at_risk / n[:, None], d * (n - d) / np.maximum(n - 1, 1)
+    excess = deaths.sum(axis=0) - d @ shares
+    covariance = np.diag(weights @ shares) - (shares.T * weights) @ shares
+    freedom = np.linalg.matrix_rank(covariance, 1e-9)
+    return float(chdtrc(freedom, excess @ np.linalg.pinv(covariance, 1e-9) @ excess)) if freedom else np.nan
 
 
 def concordance_index(time: Floats, event: Bools, risk: Floats) -> float:

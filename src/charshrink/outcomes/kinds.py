@@ -31,6 +31,9 @@ KIND = {
 }
 KINDS = tuple(KIND)
 OUTCOME_KEYS = tuple(key for kind in KIND.values() for key in kind.keys)
+COVERAGES = (0.8, 0.9, 0.95)  # how often a prediction's set or interval can be asked to hold the truth
+COVERAGE = 0.9
+ALIGNMENTS = ("auto", "none", "sample", "cohort")
 Base = TypeVar("Base")
 
 
@@ -45,6 +48,12 @@ class Score(NamedTuple):
     digits: int = 2
     sign: int = 1
     chance: float = 0.5
+    least: float = 0.0
+
+    @property
+    def span(self) -> float:
+        """The width of its possible range, which ends at 1."""
+        return 1 - self.least
 
     @property
     def axis(self) -> str:
@@ -63,7 +72,7 @@ class Score(NamedTuple):
 SCORES = {
     "error": Score("test error", 100, 1, -1),
     "auc": Score("AUC"),
-    "r2": Score("R²", chance=0.0),
+    "r2": Score("R²", chance=0.0, least=-float("inf")),
     "c_index": Score("C-index"),
 }
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,6 +13,18 @@ from charshrink.outcomes.base import Calibration
 from charshrink.outcomes.response import LEAST_SLOPE, Response
 
 MOST_STRATA, PER_STRATUM = 5, 10
+NORMAL_MAD = 1.4826  # turns a median absolute deviation into a standard deviation
+FAR = 6.0  # robust standard deviations from the median, from which a value is an outlier
+VERY_SKEWED = 1.75  # an exponential distribution has 2
+
+
+def _skewness(values: Floats) -> float:
+    return float(np.mean((values - values.mean()) ** 3) / (values.std() ** 3 + 1e-300))
+
+
+def _logarithm(values: Floats) -> Floats:
+    """Zeros count as half the smallest other value."""
+    return np.log(np.maximum(values, values[values > 0].min() / 2))
 
 
 class Numeric(Response):
@@ -65,9 +79,36 @@ class Numeric(Response):
         slope = x @ y / (x @ x)
         return float(slope), float(np.sqrt(((y - slope * x) ** 2).sum() / max(len(x) - rank - 1, 1) / (x @ x)))
 
+    def test_set(self, rows: Ints) -> Self:
+        """A few test samples have a variance that is far too noisy to divide by, so R² takes the whole cohort's."""
+        return replace(self.take(rows), settings={"variance": self.y.var()})
+
     def score(self, scores: Floats, calibration: Calibration = None) -> dict[str, float]:
         error = np.mean((scores[:, 0] - self.y) ** 2)
-        return {"r2": float(1 - error / self.y.var()) if np.ptp(self.y) else np.nan, "rmse": float(np.sqrt(error))}
+        variance = self.settings.get("variance", self.y.var() if np.ptp(self.y) else np.nan)
+        return {"r2": float(1 - error / variance), "rmse": float(np.sqrt(error))}
+
+    def misses(self, scores: Floats) -> Floats:
+        return np.abs(scores[:, 0] - self.y)
+
+    def cautions(self, samples: Sequence[str]) -> list[str]:
+        """Squared errors let a few extreme values decide both the model and its score."""
+        y = self.y
+        distance = np.abs(y - np.median(y))
+        far = distance > FAR * max(NORMAL_MAD * np.median(distance), distance.mean())
+        rest = y[~far]
+        if y.min() >= 0 and _skewness(y) > VERY_SKEWED and _skewness(rest) > 1 > abs(_skewness(_logarithm(rest))):
+            return [
+                f"“{self.name}” is very skewed (median {np.median(y):.3g}, largest {y.max():.3g}), so a few large "
+                "values decide the model and its R². Take its logarithm, and run again."
+            ]
+        if far.any() and rest.var() < y.var() / 2:
+            named = ", ".join(f"{samples[i]} ({y[i]:g})" for i in np.flatnonzero(far)[:4])
+            return [
+                f"“{self.name}” has {far.sum()} outlying value(s): {named}. The others run from {rest.min():.3g} to "
+                f"{rest.max():.3g}. Outliers decide the model and its R². Correct them, or mark them with --missing."
+            ]
+        return []
 
     def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:
         return {"predicted": scores[:, 0].tolist()}

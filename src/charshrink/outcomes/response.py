@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -21,12 +21,14 @@ LEAST_SLOPE = 1e-3  # where held-out scores say nothing, a model keeps its order
 class Response(Outcome):
     """`values` has a row per sample, which is NaN for one that is not scored.
 
-    `name` is that of its column, and `measured_in` the unit that the column states, if it does.
+    `name` is that of its column, and `measured_in` the unit that the column states, if it does. `settings` say
+    how it is scored.
     """
 
     values: Floats
     name: str = ""
     measured_in: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     width: ClassVar[int]  # the columns of `values`
     prediction_name: ClassVar[str]  # the column of a table that has the score

@@ -1,6 +1,7 @@
 """An outcome from the parts in which a data set, a model or a folder of results keeps it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,20 @@ from charshrink.outcomes.survival import Survival
 RESPONSES: dict[str, type[Response]] = {response.kind: response for response in (Numeric, Survival)}
 
 
-def stored_outcome(labels: Ints, classes: Sequence[str], response: Floats, name: str, unit: str = "") -> Outcome:
+def stored_outcome(
+    labels: Ints,
+    classes: Sequence[str],
+    response: Floats,
+    name: str,
+    unit: str = "",
+    settings: Mapping[str, Any] | None = None,
+) -> Outcome:
     """A data set's outcome. A `response` shows its kind by its number of columns."""
     if not response.size:
         return Classes(labels, classes)
-    return next(kind for kind in RESPONSES.values() if kind.width == response.shape[1])(response, name, unit)
+    return next(kind for kind in RESPONSES.values() if kind.width == response.shape[1])(
+        response, name, unit, settings or {}
+    )
 
 
 def outcome_without_samples(kind: str, classes: Sequence[str], name: str) -> Outcome:

@@ -11,10 +11,10 @@ import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.outcomes.base import Calibration
-from charshrink.outcomes.cox import RiskSets, concordance_index, fit_cox
+from charshrink.outcomes.cox import RiskSets, concordance_index, fit_cox, kaplan_meier
 from charshrink.outcomes.response import LEAST_SLOPE, Response
 
-RISK_GROUPS = ("low", "middle", "high")
+RISK_GROUPS = 3  # unless the settings say otherwise
 FOLLOWED = 0.3  # at least this share is still followed at the horizon
 HAZARD_POINTS = 100
 # By chance, the C-index of d events has a variance of about 1/(9d), and a proportion of N subjects has 1/(4N).
@@ -22,6 +22,12 @@ SUBJECTS_PER_EVENT = 9 / 4
 _YEARS = np.array([0.25, 0.5, 1, 2, 3, 5, 10, 15, 20])
 _ROUND_TIMES = {"month": 12 * _YEARS, "day": np.round(365.25 * _YEARS - 0.01), "year": _YEARS}
 _ROUND_NUMBERS = np.outer(10.0 ** np.arange(-3, 9), [1, 2, 3, 5]).ravel()
+
+
+def risk_group_names(count: int) -> list[str]:
+    """From the lowest risk to the highest."""
+    middle = ["middle"] if count == 3 else [f"middle {number}" for number in range(1, count - 1)]
+    return ["low", *middle, "high"]
 
 
 def survival_at(risk: Floats, calibration: Mapping[str, Any], times: Floats) -> Floats:
@@ -86,7 +92,12 @@ class Survival(Response):
         return {"c_index": concordance_index(self.time, self.event, scores[:, 0])}
 
     def horizons(self) -> list[float]:
-        """Up to three round times at which enough samples are still followed. The last is the one that is reported."""
+        """Up to three round times at which enough samples are still followed. The last is the one that is reported.
+
+        The user's own times take their place.
+        """
+        if asked := self.settings.get("horizon"):
+            return sorted(set(map(float, asked)))
         unit = re.search("|".join(_ROUND_TIMES), self.measured_in or self.name.lower())
         times = _ROUND_TIMES[unit[0]] if unit else _ROUND_NUMBERS
         last = np.quantile(self.time, 1 - FOLLOWED)
@@ -94,23 +105,35 @@ class Survival(Response):
         return usable[-3:].tolist() or [float(f"{last:.2g}")]
 
     def fit_calibration(self, scores: Floats, whole: Survival) -> dict[str, Any]:  # type: ignore[override]
-        """The baseline hazard at rounded times, and the cut-offs between the thirds of the risk."""
+        """The baseline hazard at rounded times, and the cut-offs between risk groups of equal size."""
         risk, horizons = scores[:, 0], whole.horizons()
-        steps = np.quantile(self.time[self.event], np.linspace(0, 1, HAZARD_POINTS))
-        times = np.unique([0.0, *(float(f"{step:.2g}") for step in (*steps, 1.1 * steps[-1])), *horizons])
-        hazard = np.append(0.0, self.risk_sets.hazard(risk))[self.risk_sets.times.searchsorted(times, "right")]
+        groups = whole.settings.get("risk_groups", RISK_GROUPS)
+        times, hazard = self.baseline_hazard(risk, horizons)
         return {
             "times": times.tolist(),
             "hazard": hazard.tolist(),
             "horizons": horizons,
-            "cutoffs": np.quantile(risk, [1 / 3, 2 / 3]).tolist(),
+            "cutoffs": np.quantile(risk, np.arange(1, groups) / groups).tolist(),
         }
+
+    def baseline_hazard(self, risk: Floats, horizons: list[float]) -> tuple[Floats, Floats]:
+        """Returns rounded times, the `horizons` among them, and Breslow's cumulative hazard at each for a risk of 0."""
+        steps = np.quantile(self.time[self.event], np.linspace(0, 1, HAZARD_POINTS))
+        times = np.unique([0.0, *(float(f"{step:.2g}") for step in (*steps, 1.1 * steps[-1])), *horizons])
+        return times, np.append(0.0, self.risk_sets.hazard(risk))[self.risk_sets.times.searchsorted(times, "right")]
+
+    def median_follow_up(self) -> float:
+        """Returns the time at which half would still be followed had none had the event (reverse Kaplan–Meier)."""
+        times = np.unique(self.time)
+        past = times[kaplan_meier(self.time, ~self.event, times) <= 0.5]
+        return float(past[0]) if len(past) else float("nan")
 
     def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:
         risk = scores[:, 0]
         if not calibration:
             return {"risk": risk.tolist()}
-        groups = [RISK_GROUPS[i] for i in np.searchsorted(calibration["cutoffs"], risk)]
+        names = risk_group_names(len(calibration["cutoffs"]) + 1)
+        groups = [names[i] for i in np.searchsorted(calibration["cutoffs"], risk)]
         chances = survival_at(risk, calibration, np.array(calibration["horizons"])).T.tolist()
         columns = {f"survival_{time:g}": column for time, column in zip(calibration["horizons"], chances)}
         return {"risk": risk.tolist(), "risk_group": groups} | columns
@@ -125,4 +148,12 @@ class Survival(Response):
         return {"time": self.time.tolist(), "event": self.event.astype(int).tolist()}
 
     def facts(self) -> dict[str, Any]:
-        return {"name": self.name, "events": int(self.event.sum()), "horizon": self.horizons()[-1]}
+        follow_up = self.median_follow_up()
+        return {
+            "name": self.name,
+            "unit": self.measured_in,
+            "events": self.event_count(),
+            "horizon": self.horizons()[-1],
+            "median_time": float(np.median(self.time)),
+            "median_follow_up": None if np.isnan(follow_up) else follow_up,
+        }

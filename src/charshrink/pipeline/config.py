@@ -13,7 +13,7 @@ from charshrink.data.fetch.sources import DEMOS, accession, cached_name, is_fetc
 from charshrink.data.genes.sets import read_gene_sets
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
-from charshrink.outcomes.kinds import CLASSES, kind_of
+from charshrink.outcomes.kinds import CLASSES, SURVIVAL, kind_of
 from charshrink.pipeline.recommended import RESERVED
 from charshrink.study.methods import MAX_SQUARE, METHODS
 from charshrink.study.protocol import ALL, DATASET_KEYS
@@ -129,6 +129,8 @@ def _outcome_conflicts(settings: Config, entry: Config) -> Iterator[tuple[str, s
     name, kind = entry["name"], kind_of(entry)
     if sum(map(bool, (entry.get("label"), entry.get("outcome"), entry.get("time") or entry.get("event")))) > 1:
         yield f"{name!r} has more than one outcome", "Give `label`, or `outcome`, or `time` with `event`"
+    if kind != SURVIVAL and (given := [key for key in ("start", "horizon", "risk_groups") if key in entry]):
+        yield f"`{given[0]}` is for a survival time, and {name!r} has none", "Remove it, or give `time` and `event`"
     if kind == CLASSES:
         return
     if given := [key for key in ("classes", "synonyms", "priors", "sensitivity") if key in entry]:

@@ -24,7 +24,7 @@ from charshrink.data.cohort.labels import (
 from charshrink.data.cohort.losses import flow
 from charshrink.data.cohort.steps import keep_measurements, label
 from charshrink.data.cohort.transform import choose_transform
-from charshrink.data.dataset import Dataset
+from charshrink.data.dataset import LEFT_OUT, Dataset
 from charshrink.data.fetch.sources import accession
 from charshrink.data.genes.naming import name_genes
 from charshrink.data.names import names_a_subject
@@ -189,8 +189,9 @@ def summary_lines(facts: Mapping[str, Any], others: bool = True) -> list[str]:
     if others and facts["outcomes"]:
         lines += ["", "Survival times and numbers that could be predicted:"]
         lines += [f"  {as_flags(keys)}" for keys in facts["outcomes"][:10]]
-    if facts["notes"]:
-        lines += ["", *(f"Note: {note}" for note in facts["notes"])]
+    told = tuple(f": {reason}." for reason in facts["left_out"])  # the first lines have those
+    if notes := [note for note in facts["notes"] if not (note.startswith(LEFT_OUT) and note.endswith(told))]:
+        lines += ["", *(f"Note: {note}" for note in notes)]
     return list(map(printable, lines))
 
 

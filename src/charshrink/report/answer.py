@@ -1,14 +1,15 @@
 """The conclusions that the report opens on. The primary method speaks for all of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from charshrink.analyses.statistics.inference import LEVEL, binomial_interval
 from charshrink.outcomes.kinds import SCORES
 from charshrink.report.kinds import Wording
-from charshrink.report.phrases import in_words, with_interval
+from charshrink.report.phrases import counted, in_words, with_interval
 from charshrink.results.folder import Results
 
 
@@ -81,9 +82,9 @@ def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
             if row["align"] == "none"
             else f"after batch correction, and {score.text(raw)} without it"
         )
-        line = (
-            f"On the cohort {row['cohort']} ({row['samples']:,} samples) {its} is {with_interval(row, name)} {aligned}."
-        )
+        size = counted(row["samples"], "sample") + (f", {counted(row['events'], 'event')}" if "events" in row else "")
+        line = f"On the cohort {row['cohort']} ({size}) {its} is {with_interval(row, name)} {aligned}."
+        line = " ".join([line, *Wording.of(results).cohort_level(row)])
         if not row.get("genes_in_common", 0) == row.get("genes_listed", 0) == row["genes"] and "genes_listed" in row:
             line += (
                 " This cohort lacks some of the training data's genes, so the model was fitted again on those that "
@@ -124,7 +125,7 @@ def held_out_batches(results: Results) -> dict[str, float]:
     else:
         below, above = (((samples * (rows[name] - rows[f"{name}_{end}"])) ** 2).sum() ** 0.5 for end in ("low", "high"))
         low, high = mean - below / samples.sum(), mean + above / samples.sum()
-    return {name: mean, f"{name}_low": low, f"{name}_high": high}
+    return {name: mean, f"{name}_low": max(low, results.score.least), f"{name}_high": min(high, 1.0)}
 
 
 def often_misclassified(results: Results, method: str) -> list[dict[str, Any]]:
@@ -142,17 +143,36 @@ def convergence(results: Results) -> tuple[int, int]:
     return made, int(summary["unconverged_fits"].sum()) + sum(fit["unconverged_fits"] for fit in finals)
 
 
-def added_line(results: Results, covariates: Iterable[str]) -> str:
-    """What the genes add to the covariates."""
+def added_line(results: Results, entry: Mapping[str, Any]) -> str:
+    """What the genes add to the covariates and the batch."""
     table = results.table("added_value").set_index("model")
-    both, names = table.loc["both"], in_words(covariates)
-    score = SCORES[both["metric"]]
-    if both["gain"] != both["gain"]:
+    names = in_words(dict.fromkeys(filter(None, [*entry["covariates"], entry.get("batch")])))
+    if np.isnan(table.loc["both", "gain"]):
         return f"The test sets are too small to show whether the genes add to {names}."
-    start = f"The genes add to {names}" if both["gain_low"] > 0 else f"The genes are not shown to add to {names}"
+    line, samples = f"The genes {_gain(table, names)}", table.loc["both"].get("samples", results.about["samples"])
+    if lacking := results.about["samples"] - samples:
+        line += f" {lacking:,} samples lack a covariate, so this and the genes' tests rest on the other {samples:,}."
+    return line
+
+
+def cohort_added_lines(results: Results, entry: Mapping[str, Any]) -> list[str]:
+    lines, names = [], in_words(entry["covariates"])
+    for cohort, rows in results.table("validation_added_value").groupby("cohort", sort=False):
+        table = rows.set_index("model")
+        if note := table.loc["both", "note"]:
+            lines.append(f"On the cohort {cohort}, what the genes add cannot be tested, because {note}.")
+        else:
+            lines.append(f"On the cohort {cohort}, the genes {_gain(table, names)}")
+    return lines
+
+
+def _gain(table: pd.DataFrame, names: str) -> str:
+    both = table.loc["both"]
+    score = SCORES[both["metric"]]
     return (
-        f"{start}: the {score.label} goes from {score.text(table.loc['covariates', 'score'])} without them to "
-        f"{score.text(both['score'])} with them, a gain of {with_interval(both, both['metric'], 'gain')}."
+        f"{'add' if both['gain_low'] > 0 else 'are not shown to add'} to {names}: the {score.label} goes from "
+        f"{score.text(table.loc['covariates', 'score'])} without them to {score.text(both['score'])} with them, a gain "
+        f"of {with_interval(both, both['metric'], 'gain')}."
     )
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from charshrink.data.options import find
 from charshrink.errors import listed
-from charshrink.files import read_json
 from charshrink.report.answer import convergence, held_out_batches
 from charshrink.report.kinds import Wording
 from charshrink.report.page import percent
@@ -30,6 +29,7 @@ def cautions(results: Results, entry: Any, stages: Collection[str], permuted: bo
         *_confounders(results, entry),
         *_untestable(results),
     ]
+    found += Wording.of(results).cautions()
     if "validation" in stages:
         found += _cohorts(results)
     if "batches" in stages:
@@ -54,6 +54,8 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
             for row in flagged
             if row["kind"] != "covariates" and not find(row["variable"], entry.get("covariates", ()))
         ]
+    quality = [row for row in flagged if row["kind"] == "quality"]
+    flagged = [row for row in flagged if not any(row is other for other in quality[1:])]  # they have one cause
     outcome = wording.noun
     for row in flagged[:MOST_VARIABLES]:
         name = row["variable"]
@@ -153,7 +155,7 @@ def _untestable(results: Results) -> Iterator[str]:
 def _cohorts(results: Results) -> Iterator[str]:
     for row in results.of_primary("validation").to_dict("records"):
         parts = [row["cautions"]] if row["cautions"] else []
-        parts += read_json(results.folder / "validation.json")[row["cohort"]].get("cautions", [])
+        parts += results.cohorts[row["cohort"]].get("cautions", [])
         name, score = results.score_name, results.score
         if row["repeats"]:
             rest = (

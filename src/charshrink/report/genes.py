@@ -56,6 +56,7 @@ def gene_rows(results: Results) -> list[dict[str, Any]]:
                 "supported": len(backed) > 0,
                 "q": pairs["q"].min(),
                 "difference": size,
+                "interval": Wording.of(results).effect_interval(best),
                 "direction": direction if best["p"] <= 1 else "not testable",
                 "pairs": _pairs_in_words(backed, results.classes) if len(backed) and results.classes else "",
                 "share": shares.get(probe, 0.0 if shares else float("nan")),

@@ -93,3 +93,8 @@ def spanned(row: Any, name: str) -> str:
     """Returns the same for a share, in percent."""
     value, low, high = (percent(row[name + end], 0) for end in ("", "_low", "_high"))
     return f"{value} ({low}–{high})"
+
+
+def covered(row: Any) -> dict[str, str]:
+    """Returns the cell for a cohort's coverage, if its table has that column."""
+    return {"Coverage, %": percent(row["coverage"], 0)} if "coverage" in row else {}

@@ -38,7 +38,9 @@ def _added(results: Results, entry: Config) -> list[str]:
         f"In each training set, a {model} model with a small ridge was fitted to "
         f"{in_words(entry['covariates'])}, alone "
         "and with the genes' held-out score (pre-validation; Tibshirani and Efron, 2002).",
-        "A missing value counted as the training average. The gain was tested by the corrected paired t.",
+        "A number entered as a restricted cubic spline on its ranks, with as many knots as the outcome allowed.",
+        f"{entry['batch']} was a term of both models." if entry.get("batch") else "",
+        "The gain was tested by the corrected paired t, among the samples whose covariates were all known.",
     ]
 
 

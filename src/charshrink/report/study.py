@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from charshrink.errors import printable
-from charshrink.files import PathLike, read_json, write_text
+from charshrink.files import PathLike, write_text
 from charshrink.outcomes.kinds import SCORES
 from charshrink.pipeline.config import final_runs, omissions, settings_for
 from charshrink.report.answer import (
     added_line,
     against_primary,
+    cohort_added_lines,
     convergence,
     external_lines,
     headline,
@@ -23,7 +24,7 @@ from charshrink.report.kinds import Wording
 from charshrink.report.page import embedded_figures, write_page
 from charshrink.report.paragraph import methods_text
 from charshrink.report.tables import characteristics, formulas, pathways
-from charshrink.report.tripod import AUTHORS, answered
+from charshrink.report.tripod import answered, for_authors
 from charshrink.results.flow import count_line, loss_lines
 from charshrink.results.folder import Results
 from charshrink.results.outputs import LEADING, SECTIONS, all_outputs, stages_of
@@ -68,12 +69,17 @@ def first_screen(results: Results, settings: Config, entry: Config) -> dict[str,
     """The answer and its cautions, as sentences."""
     stages = [stage for stage in stages_of(entry) if stage != "added" or results.has("added_value")]
     grouped = [note for note in results.about["notes"] if "`group: none`" in note]
-    added = [added_line(results, entry["covariates"])] if "added" in stages else []
+    added = [added_line(results, entry)] if "added" in stages else []
+    again = (
+        cohort_added_lines(results, entry)
+        if "added_validation" in stages and results.has("validation_added_value")
+        else []
+    )
     paper = [paper_line(results)] if "paper" in stages and results.has("paper") else []
     return {
         "flow": flow_lines(results),
         "headline": [*headline(results), *filter(None, [verdict(results)])],
-        "external": added + external_lines(results, stages) + grouped + paper,
+        "external": added + external_lines(results, stages) + again + grouped + paper,
         "gene_line": gene_line(results, settings["fdr"]),
         "cautions": cautions(results, entry, stages, bool(settings["permutations"]))
         + _unmatched_sets(results, settings),
@@ -116,7 +122,7 @@ def _section(results: Results, settings: Config, entry: Config, captions: Mappin
     return first_screen(results, settings, entry) | {
         "results": results,
         "entry": entry,
-        "cohorts": read_json(results.folder / "validation.json") if entry.get("validate") else {},
+        "cohorts": results.cohorts if entry.get("validate") else {},
         "parts": {title: names for title, names in parts.items() if names},
         "tables": [output.name for output in outputs if output.table],
         "ranking": ranking.to_dict("records"),
@@ -129,7 +135,7 @@ def _section(results: Results, settings: Config, entry: Config, captions: Mappin
         "characteristics": characteristics(results),
         "formulas": formulas(results),
         "pathways": pathways(results, settings["fdr"]) if settings.get("gene_sets") else {},
-        "tripod": (answered(stages_of(entry), wording.checklist), AUTHORS),
+        "tripod": (answered(stages_of(entry), wording.checklist), for_authors(stages_of(entry))),
         "genes": gene_rows(results),
         "gene_counts": gene_counts(results),
         "misclassified": often_misclassified(results, results.primary),

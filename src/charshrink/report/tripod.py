@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 
 AUTHORS = (
@@ -33,8 +34,26 @@ def answered(stages: Collection[str], own: Sequence[tuple[str, str, str]] = ()) 
     rows[2:2] = own
     if "validation" in stages:
         rows.append(
-            ("12g, 16, 20c", "how the validation data differ, and how their predictions were made", "Validation")
+            (
+                "12g, 16, 20c",
+                "how the validation data and their predictors differ, and how predictions were made",
+                "Validation",
+            )
         )
     if "batches" in stages:
         rows.append(("12d, 23b", "differences between batches or centres", "Validation"))
     return rows
+
+
+def for_authors(stages: Collection[str]) -> list[tuple[str, str]]:
+    """The items that no run can answer, and those that this one does not, in the checklist's order."""
+    rows = list(AUTHORS)
+    if "validation" in stages:
+        rows.append(("16", "how the validation cohorts differ in setting and eligibility"))
+    else:
+        rows.append(
+            ("16", "how any data for evaluation differ from those for development; this run has no other cohort")
+        )
+    if "batches" not in stages:
+        rows.append(("12d, 23b", "differences between centres or other clusters; this run declared no batch"))
+    return sorted(rows, key=lambda row: int(re.split(r"\D", row[0])[0]))

@@ -1,6 +1,7 @@
 """One data set's result tables, read back for the figures and the report."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -42,6 +43,12 @@ class Results:
         if name not in self._tables:
             self._tables[name] = read_tsv(self.folder / f"{name}.tsv")
         return self._tables[name].copy()
+
+    @cached_property
+    def cohorts(self) -> dict[str, About]:
+        """What is known of each validation cohort."""
+        path = self.folder / "validation.json"
+        return read_json(path) if path.exists() else {}
 
     def of_primary(self, name: str) -> pd.DataFrame:
         """The primary method's rows: at the final k, and after the chosen alignment, where the table has those."""

@@ -67,8 +67,9 @@ _DECLARED = (
         figure="prognosis.risk_groups",
         section="Accuracy",
         kinds=(SURVIVAL,),
-        caption="Kaplan–Meier curves of the risk groups. A patient's group comes from the splits that held that "
-        "patient out, and the cut-offs are the thirds of each training set. No log-rank p-value is given, because it "
+        caption="Kaplan–Meier curves of the risk groups, with 95% confidence bands. A patient's group comes from the "
+        "splits that held that "
+        "patient out, and the cut-offs divide each training set equally. No log-rank p-value is given, because it "
         "is not valid for cross-validated groups.",
     ),
     Output("prognosis", table="accuracy.prognosis.prognosis", section="Accuracy", kinds=(SURVIVAL,), sheet=True),
@@ -101,6 +102,7 @@ _DECLARED = (
     ),
     Output("summary", table="accuracy.summary.summary", section="Accuracy", sheet=True),
     Output("added_value", table="accuracy.added_value.added_value", section="Accuracy", stage="added"),
+    Output("adjusted", table="accuracy.added_value.adjusted", section="Accuracy", stage="added"),
     Output("performance", table="accuracy.summary.performance"),
     Output("predictions", table="accuracy.summary.predictions"),
     Output("diagnostic", table="accuracy.diagnostic.diagnostic", section="Accuracy", sheet=True, kinds=OF_CLASSES),
@@ -264,10 +266,22 @@ _DECLARED = (
         "and each sample's probability of its own class.",
         other_caption="The locked model on each cohort, after the chosen alignment. Its cut-offs and its scale "
         "are those of "
-        "the training data.",
+        "the training data. Predictions that are at the right level lie on the diagonal.",
     ),
     Output("validation_classes", table="validation.cohorts.by_class", stage="validation", kinds=OF_CLASSES),
     Output("validation_risk_groups", table="validation.cohorts.risk_groups", stage="validation", kinds=(SURVIVAL,)),
+    Output(
+        "validation_horizon_calibration",
+        table="validation.cohorts.horizon_calibration",
+        stage="validation",
+        kinds=(SURVIVAL,),
+    ),
+    Output(
+        "validation_added_value",
+        table="validation.added_value.added_value",
+        section="Validation",
+        stage="added_validation",
+    ),
     Output("validation_predictions", table="validation.cohorts.predictions", stage="validation"),
     Output("validation_roc", table="validation.cohorts.roc", stage="validation", kinds=OF_CLASSES),
     Output("validation_calibration", table="validation.cohorts.calibration", stage="validation", kinds=OF_CLASSES),
@@ -318,6 +332,7 @@ def outputs_of(settings: Mapping[str, Any], stage: str = "study", kind: str = CL
 
 def stages_of(entry: Mapping[str, Any]) -> list[str]:
     asked = [stage for stage, key in STAGES.items() if not key or entry.get(key)]
+    asked += ["added_validation"] if {"added", "validation"} <= set(asked) else []
     return [*asked, "paper"] if is_the_papers(entry) else asked
 
 

@@ -80,10 +80,17 @@ class SplitRecord(TypedDict):
 PermutationRecord = dict[str, Any]
 
 
+ADDED_MODELS = ("covariates", "genes", "both")
+
+
 class AddedRecord(TypedDict):
-    """One split's score of the `covariates`, the `genes` and `both`, and its `ratio` of test to training samples."""
+    """One split's score of the `covariates`, the `genes` and `both`, on its `test` rows.
+
+    `ratio` is that of test to training samples.
+    """
 
     scores: dict[str, float]
+    test: list[int]
     ratio: float
     converged: bool
 
@@ -121,12 +128,17 @@ class Training(Tuned):
 
 
 class Covariate(TypedDict):
-    """A number with its `centre` and `spread`; or a category with the training shares of its `levels`."""
+    """A category with the training shares of its `levels`; or a number with its `centre` and `spread`.
+
+    A number's terms are its `curves`, each given at the `points`. With none, it is one straight line.
+    """
 
     name: str
     centre: NotRequired[float]
     spread: NotRequired[float]
     levels: NotRequired[dict[str, float]]
+    points: NotRequired[list[float]]
+    curves: NotRequired[list[list[float]]]
 
 
 class Joint(TypedDict):
@@ -219,6 +231,7 @@ class CohortRecord(TypedDict):
     none if no model could be made. Of the training `features`, the cohort has `shared`, of which `by_symbol` were
     matched so. `rows` are a batch's samples in the data set, and `repeats` pairs a cohort's rows with the training
     samples that they repeat. `no_call` has each sample's reason for one, or "", and `gene_ids` are the model's genes.
+    `margin` is the model's, at the usual coverage.
     """
 
     name: str
@@ -237,3 +250,4 @@ class CohortRecord(TypedDict):
     concordance: NotRequired[float | None]
     no_call: NotRequired[list[str]]
     gene_ids: NotRequired[list[str]]
+    margin: NotRequired[float | None]

@@ -36,7 +36,19 @@ TEXT_COLUMNS = (
     "cautions",
     "training_sample",
     *("claim", "paper", "this_run", "agree"),
-    *("call", "name", "set", "in_model", "similar_to", "note", "annotation", "level", "term", "positive_class"),
+    *(
+        "call",
+        "name",
+        "set",
+        "in_model",
+        "similar_to",
+        "note",
+        "annotation",
+        "level",
+        "term",
+        "positive_class",
+        "compares",
+    ),
 )
 
 

@@ -1,17 +1,24 @@
-"""What the genes add to the covariates: the covariates, the genes, and both, on the same splits."""
+"""What the genes add to the covariates: the covariates, the genes, and both, on the same splits.
+
+The comparison is among the patients whose covariates are known, and a declared batch counts as one of them.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from charshrink.arrays import Floats
+from charshrink.data.cohort.terms import complete_cases, covariates_of
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
 from charshrink.model import Model
-from charshrink.model.joint import fit_joint, joint_scores
-from charshrink.results.records import AddedRecord
+from charshrink.model.conformal import margins_of
+from charshrink.model.joint import fit_joint, joint_scores, without_batch
+from charshrink.results.records import ADDED_MODELS, AddedRecord, Joint
 from charshrink.study.final import model_of
 from charshrink.study.methods import METHODS
 from charshrink.study.procedure import Fit, fit_calibration, fit_panels
@@ -20,44 +27,72 @@ from charshrink.study.screening import adapted
 from charshrink.study.splits import Split, draw_split
 
 
-def covariates_of(dataset: Dataset, names: Sequence[str]) -> dict[str, list[str]]:
-    return {own: dataset.annotations[own] for own in (find(name, dataset.annotations) or name for name in names)}
+class JointFit(NamedTuple):
+    """The `model` of the genes and the covariates, and each sample's `held_out` scores from the genes alone."""
+
+    model: Model
+    held_out: Floats
 
 
 def compare_on_split(
-    dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol, covariates: Sequence[str]
+    dataset: Dataset,
+    method: str,
+    k: int | str,
+    number: int,
+    protocol: Protocol,
+    covariates: Sequence[str],
+    batch: str | None = None,
 ) -> AddedRecord:
     split, fit = _fitted(dataset, method, k, number, _for(dataset, protocol))
-    annotations, trained = covariates_of(dataset, covariates), dataset.outcome.take(split.train)
-    alone, both = (fit_joint(trained, annotations, split.train, scores) for scores in (None, fit.choice.held_out))
-    genes = fit.scores(dataset.values, split.test)
-    scores = {
-        "covariates": joint_scores(alone, annotations, split.test),
-        "genes": genes,
-        "both": joint_scores(both, annotations, split.test, genes),
-    }
-    tested = dataset.outcome.take(split.test)
-    return {
-        "scores": {name: tested.score(own)[tested.signal_score] for name, own in scores.items()},
+    assert fit.choice.held_out is not None
+    complete, annotations = complete_cases(dataset, covariates), covariates_of(dataset, [*covariates, batch])
+    train, test = (rows[complete[rows]] for rows in (split.train, split.test))
+    record: AddedRecord = {
+        "scores": dict.fromkeys(ADDED_MODELS, np.nan),
+        "test": test.tolist(),
         "ratio": len(split.test) / len(split.train),
-        "converged": alone["converged"] and both["converged"] and not fit.tuning.unconverged,
+        "converged": not fit.tuning.unconverged,
     }
+    if not len(test) or not dataset.outcome.is_fittable(np.isin(np.arange(len(complete)), train)):
+        return record
+    trained, tested = dataset.outcome.take(train), dataset.outcome.test_set(test)
+    alone = fit_joint(trained, annotations, train, None, batch)
+    both = fit_joint(trained, annotations, train, fit.choice.held_out[complete[split.train]], batch)
+    genes = fit.scores(dataset.values, test)
+    scores = joint_scores(alone, annotations, test), genes, joint_scores(both, annotations, test, genes)
+    record["scores"] = {name: tested.score(own)[tested.signal_score] for name, own in zip(ADDED_MODELS, scores)}
+    record["converged"] &= alone["converged"] and both["converged"]
+    return record
 
 
-def joint_model(dataset: Dataset, method: str, k: int | str, protocol: Protocol, covariates: Sequence[str]) -> Model:
+def covariates_model(
+    dataset: Dataset, covariates: Sequence[str], batch: str | None = None, held_out: Floats | None = None
+) -> Joint:
+    """The covariates, with any `held_out` scores of the genes, fitted to all samples that have them."""
+    rows = np.flatnonzero(complete_cases(dataset, covariates))
+    genes = None if held_out is None else held_out[rows]
+    joint = fit_joint(dataset.outcome.take(rows), covariates_of(dataset, [*covariates, batch]), rows, genes, batch)
+    return joint if find(batch, covariates) else without_batch(joint, batch)
+
+
+def joint_model(
+    dataset: Dataset, method: str, k: int | str, protocol: Protocol, covariates: Sequence[str], batch: str | None = None
+) -> JointFit:
     """The genes and the covariates together, fitted to all samples."""
     protocol, outcome = _for(dataset, protocol), dataset.outcome
     split, fit = _fitted(dataset, method, k, 0, protocol)
-    annotations, held_out = covariates_of(dataset, covariates), fit.choice.held_out
+    held_out = fit.choice.held_out
     assert held_out is not None
-    joint = fit_joint(outcome, annotations, split.train, held_out)
+    joint = covariates_model(dataset, covariates, batch, held_out)
     if protocol.priors is not None:
         shares = np.bincount(dataset.labels) / len(outcome)
         joint["intercept"] = (joint["intercept"] + np.log(np.array(protocol.priors) / shares)).tolist()
-    calibration = fit_calibration(outcome, joint_scores(joint, annotations, split.train, held_out), outcome, protocol)
+    scores = joint_scores(joint, covariates_of(dataset, covariates), split.train, held_out)
     model = model_of(dataset, fit, method, k, protocol)
     model.training["converged"] &= joint["converged"]
-    return replace(model, joint=joint, learnt=calibration)
+    calibration = fit_calibration(outcome, scores, outcome, protocol)
+    margins = margins_of(outcome, scores, dataset.groups)
+    return JointFit(replace(model, joint=joint, learnt=calibration, margins=margins), held_out)
 
 
 def _for(dataset: Dataset, protocol: Protocol) -> Protocol:

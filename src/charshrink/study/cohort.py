@@ -42,7 +42,7 @@ def prepare_cohort(path: PathLike, entry: Mapping[str, Any], training: Dataset) 
             cure = re.sub(option, own, cure)
         if not isinstance(error, UnmatchedClassError):
             cure += f". In a config, this cohort's keys go in its own entry, {name!r} under `validate`"
-        raise InputError(f"{error.where} (validation cohort {name})", error.cause, cure) from None
+        raise InputError(error.where, f"in the validation cohort {name!r}, {error.cause}", cure) from None
 
 
 def _outcome_keys(entry: Mapping[str, Any], training: Dataset) -> dict[str, Any]:
@@ -53,7 +53,7 @@ def _outcome_keys(entry: Mapping[str, Any], training: Dataset) -> dict[str, Any]
 
 
 def _prepared(path: PathLike, entry: Mapping[str, Any], training: Dataset) -> Dataset:
-    cohort = read_measurements(path, entry)
+    cohort = read_measurements(path, {**entry, "covariates": training.covariates})
     trained = Trained.of(training)._replace(outcome_keys={"label": training.label, **training.outcome_keys})
     Reading.of(path, cohort, entry, training.outcome.kind).for_scoring(trained)
     set_codes_aside(cohort)

@@ -52,7 +52,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     protocol = adapted(protocol, dataset)
     split = draw_split(outcome, dataset.groups, protocol, number)
     fits = fit_panels(METHODS[method], X, outcome, split, k, protocol)
-    tested = outcome.take(split.test)
+    tested = outcome.test_set(split.test)
     scores = [
         tested.score(fit.scores(X, split.test), fit.calibration) | dict(choice_record(fit.choice, fit.tuning))
         for fit in fits
@@ -87,7 +87,9 @@ def evaluate_permutation(
     for index in range(1, splits + 1):
         split = draw_split(outcome, dataset.groups, protocol, index)
         fit = fit_panels(METHODS[method], X, outcome, split, k, protocol)[-1]
-        scores.append(outcome.take(split.test).score(fit.scores(X, split.test), fit.calibration)[outcome.score_name])
+        scores.append(
+            outcome.test_set(split.test).score(fit.scores(X, split.test), fit.calibration)[outcome.score_name]
+        )
         converged &= not fit.tuning.unconverged
     return {
         "method": method,

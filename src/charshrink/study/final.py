@@ -8,6 +8,7 @@ from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.estimators.axes import axes_of
 from charshrink.model import Model
+from charshrink.model.conformal import margins_of
 from charshrink.model.reference import reference_of
 from charshrink.results.records import ChosenSetting, CurvePoint, FinalRecord
 from charshrink.study.choice import choice_record
@@ -22,7 +23,7 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
     """The model, and a record of its tuning and of the samples' coordinates."""
     protocol = adapted(protocol, dataset)._replace(panels=protocol.panels[-1:])
     split = draw_split(dataset.outcome, dataset.groups, protocol, 0)
-    fit = fit_panels(METHODS[method], dataset.values, dataset.outcome, split, k, protocol)[-1]
+    fit = fit_panels(METHODS[method], dataset.values, dataset.outcome, split, k, protocol, held_out=True)[-1]
     scores = fit.scores(dataset.values, split.train)
     axes = discriminant_axes(scores, dataset.outcome.codes()).tolist() if scores.shape[1] > 1 else []
     return model_of(dataset, fit, method, k, protocol), {"method": method, "curve": _curve(method, fit), "axes": axes}
@@ -64,6 +65,8 @@ def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Pr
         learnt=fit.calibration or {},
         aliases={gene: dataset.aliases[gene] for gene in reference.genes if gene in dataset.aliases},
     )
+    if fit.choice.held_out is not None:
+        model.margins = margins_of(y, fit.choice.held_out, dataset.groups)
     if dataset.measure:
         model.training["measure"] = dataset.measure
     if y.name:

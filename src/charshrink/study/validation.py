@@ -72,6 +72,7 @@ def _locked_record(name: str, model: Model, V: Floats, asked: str, outcome: Outc
         "concordance": assessed.coexpression.value if assessed.coexpression else None,
         "no_call": assessed.reasons,
         "gene_ids": model.genes,
+        "margin": model.margin(),
     }
 
 

@@ -61,7 +61,10 @@ def test_the_gdcs_two_columns_of_days(tmp_path, time):
 
 def test_bad_times_are_left_out_and_too_few_events_refused(tmp_path):
     dataset = prepared(tmp_path, {"time": "t", "event": "e"}, t=[0, -3, np.nan, *TIME[3:]], e=1 * DEAD)
-    assert dataset.samples[0] == "s3" and any("Left out 3 sample(s) with a missing, zero" in n for n in dataset.notes)
+    assert dataset.samples[0] == "s3" and [lost["reason"] for lost in dataset.left_out.values()] == [
+        *["a time of zero or less"] * 2,
+        "no time",
+    ]
     with pytest.raises(InputError, match="4 event"):
         prepared(tmp_path, {"time": "t", "event": "e"}, t=TIME, e=1 * (np.arange(60) < 4))
 

@@ -2,43 +2,106 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from charshrink.analyses.kinds import Scoring
-from charshrink.analyses.statistics.inference import corrected_interval
+from charshrink.analyses.statistics.inference import UNKNOWN, corrected_interval, named
+from charshrink.analyses.statistics.units import units
+from charshrink.arrays import Floats
+from charshrink.data.cohort.terms import coded, complete_cases, covariates_of, learn_coding, on_curves
+from charshrink.data.cohort.variables import amounts
 from charshrink.data.dataset import Dataset
-from charshrink.results.records import AddedRecord
+from charshrink.outcomes.kinds import SCORES
+from charshrink.results.records import ADDED_MODELS, AddedRecord, Covariate
 
-MODELS = ("covariates", "genes", "both")
 LEAST_ERROR = 0.1  # over the root of the number of subjects: a few agreeing splits are no proof of a tiny gain
 
 
 class Added(NamedTuple):
+    """The splits' `records`, and each sample's `held_out` scores from the genes, in the fit to all samples."""
+
     dataset: Dataset
     records: Sequence[AddedRecord]
+    held_out: Floats = np.empty(0)
+    covariates: Sequence[str] = ()
+    batch: str | None = None
 
 
 def added_value(source: Added) -> pd.DataFrame:
     """Each model's score, and its gain over the covariates on the same splits."""
-    outcome, groups = source.dataset.outcome, source.dataset.groups
+    dataset, metric = source.dataset, source.dataset.outcome.signal_score
+    tested = np.unique([row for record in source.records for row in record["test"]]).astype(int)
+    outcome, groups = dataset.outcome.take(tested), dataset.groups[tested]
     scores = pd.DataFrame([record["scores"] for record in source.records], dtype=float).dropna()
     ratio, rows = float(np.mean([record["ratio"] for record in source.records])), []
-    for model in MODELS:
-        gain = (0.0, 0.0, 0.0) if len(scores) else (np.nan,) * 3
-        if model != MODELS[0] and len(scores):
-            differences = (scores[model] - scores[MODELS[0]]).to_numpy()
-            gain = corrected_interval(differences, ratio, LEAST_ERROR / np.sqrt(groups.max() + 1))[:3]
-        rows.append(
-            (
-                model,
-                outcome.signal_score,
-                *Scoring.of(outcome).signal_interval(scores[model].to_numpy(), ratio, outcome, groups),
-                *gain,
-            )
-        )
-    columns = ["model", "metric", "score", "score_low", "score_high", "gain", "gain_low", "gain_high"]
-    return pd.DataFrame(rows, columns=columns).assign(converged=all(record["converged"] for record in source.records))
+    for model in ADDED_MODELS:
+        gain: Any = (0.0, 0.0, 0.0) if len(scores) else UNKNOWN
+        if model != "covariates" and len(scores):
+            differences = (scores[model] - scores["covariates"]).to_numpy()
+            gain = corrected_interval(differences, ratio, LEAST_ERROR / np.sqrt(len(set(groups))))[:3]
+            gain = np.clip(gain, -SCORES[metric].span, SCORES[metric].span)
+        score = Scoring.of(outcome).signal_interval(scores[model].to_numpy(), ratio, outcome, groups)
+        rows.append({"model": model, "metric": metric, **named("score", score), **named("gain", gain)})
+    converged = all(record["converged"] for record in source.records)
+    return pd.DataFrame(rows).assign(converged=converged, samples=complete_cases(dataset, source.covariates).sum())
+
+
+class Term(NamedTuple):
+    """A row of the table: what it `compares`, its `columns` (n×q), and the `contrast` (q) of their coefficients."""
+
+    name: str
+    compares: str
+    columns: Floats
+    contrast: Floats
+
+
+def adjusted(source: Added) -> pd.DataFrame:
+    """Each term's effect given all the others, as REMARK asks (McShane et al., 2005). Repeats count once."""
+    complete = np.flatnonzero(complete_cases(source.dataset, source.covariates))
+    rows = np.intersect1d(complete, units(source.dataset)[0])
+    dataset = source.dataset.subset(rows)
+    outcome, scoring = dataset.outcome, Scoring.of(dataset.outcome)
+    annotations = covariates_of(dataset, [*source.covariates, source.batch])
+    coding = learn_coding(
+        annotations, np.arange(len(rows)), outcome.effective_sample_size(dataset.groups), source.batch
+    )
+    terms = [term for covariate in coding for term in _terms(covariate, annotations[covariate["name"]])]
+    columns = np.hstack([np.empty((len(rows), 0)), *(term.columns for term in terms)])
+    genes = Term("signature", "one standard deviation", np.empty(0), np.ones(1))
+    table = []
+    for fit in scoring.regressions(outcome, source.held_out[rows], columns):
+        start = 0
+        for term in (genes, *terms):
+            place, contrast = slice(start, start + len(term.contrast)), np.zeros(len(fit.coef))
+            contrast[place], start = term.contrast, place.stop
+            effect, low, high = fit.effect(contrast)
+            row: dict[str, Any] = {
+                "term": term.name,
+                "compares": term.compares,
+                **({"class": fit.of} if fit.of else {}),
+            }
+            row |= {"effect": effect, "low": low, "high": high, "p": fit.p(place), "measure": scoring.measure}
+            table.append(row | {"samples": len(rows), "converged": fit.converged})
+    return pd.DataFrame(table)
+
+
+def _terms(covariate: Covariate, texts: list[str]) -> Iterator[Term]:
+    """Each level against the commonest; or a number's upper quartile against its lower, since its curve may bend."""
+    name = covariate["name"]
+    columns = coded([covariate], {name: texts}, np.arange(len(texts)))
+    if "levels" in covariate:
+        levels = list(covariate["levels"])
+        spelt = [texts[row] for row in columns.argmax(axis=0)] if levels else []
+        usual = max(range(len(levels)), key=lambda i: covariate["levels"][levels[i]], default=0)
+        for i in sorted(set(range(len(levels))) - {usual}, key=levels.__getitem__):
+            yield Term(f"{name}: {spelt[i]}", f"against {spelt[usual]}", columns[:, [i]], np.ones(1))
+    elif columns.size:
+        values = np.asarray(amounts(name, texts))
+        ends = np.nanquantile(values, [0.25, 0.75])
+        ends = ends if ends[0] < ends[1] else np.nanquantile(values, [0, 1])
+        lower, upper = on_curves(covariate, ends)
+        yield Term(name, f"{ends[1]:.4g} against {ends[0]:.4g}", columns, upper - lower)

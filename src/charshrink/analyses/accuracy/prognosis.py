@@ -7,17 +7,21 @@ import pandas as pd
 
 from charshrink.analyses.statistics.inference import (
     RESAMPLING_VARIANCE,
+    UNKNOWN,
+    Interval,
     Z,
     corrected_interval,
     rank_interval,
     size_ratio,
 )
+from charshrink.analyses.statistics.regression import standardised
 from charshrink.analyses.study import Study
 from charshrink.outcomes.classes import Classes
-from charshrink.outcomes.cox import brier_score, horizon_auc, horizon_weights, kaplan_meier
-from charshrink.outcomes.survival import RISK_GROUPS, Survival
+from charshrink.outcomes.cox import brier_score, horizon_auc, horizon_weights, kaplan_meier, kaplan_meier_band
+from charshrink.outcomes.survival import Survival, risk_group_names
 
 CALIBRATION_BINS = 5
+CROSSED = 1.1  # an effect that only fades has a late hazard ratio nearer to 1 than this
 
 
 def fitted(study: Study) -> pd.DataFrame:
@@ -30,70 +34,96 @@ def fitted(study: Study) -> pd.DataFrame:
 
 def risk_groups(study: Study) -> pd.DataFrame:
     """Each sample is in the middle one of the groups that its tests gave it, by their training sets' cut-offs."""
-    table = study.primary_predictions
-    codes = table["risk_group"].map(RISK_GROUPS.index)
-    samples = (
-        table.assign(code=codes)
-        .groupby("sample", sort=False)
-        .agg({"time": "first", "event": "first", "code": "median"})
-    )
-    return survival_curves(samples.assign(risk_group=[RISK_GROUPS[round(code)] for code in samples["code"]]))
+    table, names = study.primary_predictions, risk_group_names(len(study.primary.calibration["cutoffs"]) + 1)
+    table = table.assign(code=table["risk_group"].map(names.index))
+    samples = table.groupby("sample", sort=False).agg({"time": "first", "event": "first", "code": "median"})
+    return survival_curves(samples.assign(risk_group=[names[round(code)] for code in samples["code"]]))
 
 
 def survival_curves(samples: pd.DataFrame) -> pd.DataFrame:
-    """The Kaplan–Meier curve of each `risk_group`, with the number that is still followed after each time."""
+    """The Kaplan–Meier curve of each `risk_group`, with its band, its events so far, and the number still followed."""
     parts = []
-    for name in RISK_GROUPS:
+    for name in sorted(set(samples["risk_group"]), key=lambda name: (name != "low", name == "high", name)):
         own = samples[samples["risk_group"] == name]
         time, event = own["time"].to_numpy(float), own["event"].to_numpy() == 1
         if len(time):
             steps = np.append(0.0, np.unique(time))
             at_risk = len(time) - np.sort(time).searchsorted(steps, "right")
             curve = {"time": steps, "survival": kaplan_meier(time, event, steps), "at_risk": at_risk}
+            curve["low"], curve["high"] = kaplan_meier_band(time, event, steps, Z)
+            curve["events"] = np.sort(time[event]).searchsorted(steps, "right")
             parts.append(pd.DataFrame({"risk_group": name} | curve))
     return pd.concat(parts)
 
 
 def prognosis(study: Study) -> pd.DataFrame:
-    """The hazard ratio for one standard deviation of the risk, and the AUC and the Brier score at the horizon."""
-    dataset, outcome = study.dataset, _survival(study)
-    horizon, ratio = outcome.horizons()[-1], size_ratio(study.performance)
-    weights, survived = horizon_weights(outcome.time, outcome.event, horizon), outcome.time > horizon
-    areas, briers, standardised = [], [], []
-    for record in study.primary_records:
-        rows, risk = record["test"], np.array(record["columns"]["risk"])
-        areas.append(horizon_auc(risk, survived[rows], weights[rows]))
-        briers.append(brier_score(np.array(record["columns"][f"survival_{horizon:g}"]), survived[rows], weights[rows]))
-        standardised.append((risk - risk.mean()) / (risk.std() or 1))
+    """The hazard ratio for one standard deviation of the risk, and the AUC and the Brier score at the horizon.
+
+    The ratio is given for the time before the median event and after it too. With proportional hazards those agree.
+    """
+    outcome = _survival(study)
+    middle = float(np.median(outcome.time[outcome.event]))
+    rows = [("hazard_ratio", np.nan, *_hazard_ratio(study), 1.0)]
+    for horizon in outcome.horizons()[0 if outcome.settings.get("horizon") else -1 :]:
+        rows += _at_horizon(study, horizon)
+    rows.append(("hazard_ratio_early", middle, *_hazard_ratio(study, end=middle), 1.0))
+    rows.append(("hazard_ratio_late", middle, *_hazard_ratio(study, start=middle), 1.0))
+    return pd.DataFrame(rows, columns=["measure", "horizon", "value", "low", "high", "baseline"])
+
+
+def hazards_cross(table: pd.DataFrame) -> bool:
+    """Whether the early and the late ratio of a `prognosis` table, indexed by measure, are clearly on either side of 1."""
+    logs = np.log(table.loc[["hazard_ratio_early", "hazard_ratio_late"], ["value", "high"]])
+    early, late = logs["value"]
+    apart = abs(early - late) > np.hypot(*(logs["high"] - logs["value"]))
+    return bool(early * late < 0 and apart and min(abs(early), abs(late)) > np.log(CROSSED))
+
+
+def _hazard_ratio(study: Study, start: float = 0.0, end: float = np.inf) -> Interval:
+    """Of the events between two times. Each subject counts once however often it was tested."""
     tests = np.concatenate([record["test"] for record in study.primary_records])
-    slope, error = outcome.take(tests).effect(np.concatenate(standardised), np.empty((len(tests), 0)))
-    # Each subject counts once however often it was tested, and resampling doubles the variance.
+    risk = np.concatenate([standardised(np.array(record["columns"]["risk"])) for record in study.primary_records])
+    time, event = _survival(study).take(tests).values.T
+    period = Survival(np.column_stack([np.minimum(time, end), event * (time <= end)])[time > start])
+    if not period.is_fittable(np.ones(len(period), bool)):
+        return UNKNOWN
+    slope, error = period.effect(risk[time > start], np.empty((len(period), 0)))
     half = Z * error * np.sqrt(RESAMPLING_VARIANCE * len(tests) / study.subjects)
+    value, low, high = np.exp(np.clip([slope, slope - half, slope + half], -50, 50))
+    return value, low, high
+
+
+def _at_horizon(study: Study, horizon: float) -> list[tuple[str, float, float, float, float, float]]:
+    outcome, ratio = _survival(study), size_ratio(study.performance)
+    weights, survived = horizon_weights(outcome.time, outcome.event, horizon), outcome.time > horizon
+    areas, briers = [], []
+    for record in study.primary_records:
+        rows, columns = record["test"], record["columns"]
+        areas.append(horizon_auc(np.array(columns["risk"]), survived[rows], weights[rows]))
+        briers.append(brier_score(np.array(columns[f"survival_{horizon:g}"]), survived[rows], weights[rows]))
     decided = np.intersect1d(study.tested, np.flatnonzero(weights))
-    overall = kaplan_meier(outcome.time, outcome.event, np.array([horizon]))
-    rows_out = [
-        ("hazard_ratio", np.nan, *np.exp(np.clip([slope, slope - half, slope + half], -50, 50)), 1.0),
-        (
-            "auc",
-            horizon,
-            *rank_interval(np.array(areas), ratio, Classes(1 * survived[decided]), dataset.groups[decided]),
-            0.5,
-        ),
-        ("brier", horizon, *corrected_interval(np.array(briers), ratio)[:3], brier_score(overall, survived, weights)),
-    ]
-    return pd.DataFrame(rows_out, columns=["measure", "horizon", "value", "low", "high", "baseline"])
+    area = rank_interval(np.array(areas), ratio, Classes(1 * survived[decided]), study.dataset.groups[decided])
+    brier, low, high = np.clip(corrected_interval(np.array(briers), ratio)[:3], 0, 1)
+    no_genes = brier_score(kaplan_meier(outcome.time, outcome.event, np.array([horizon])), survived, weights)
+    return [("auc", horizon, *area, 0.5), ("brier", horizon, brier, low, high, no_genes)]
+
+
+def horizon_in(predictions: pd.DataFrame) -> float:
+    """The last of the times for which a table has the predicted survival."""
+    return max(float(name.removeprefix("survival_")) for name in predictions if name.startswith("survival_"))
 
 
 def horizon_calibration(study: Study) -> pd.DataFrame:
     return calibration_at(study.primary_predictions, _survival(study).horizons()[-1])
 
 
-def calibration_at(predictions: pd.DataFrame, horizon: float) -> pd.DataFrame:
-    """In each fifth of the predicted chances of outlasting the horizon, the Kaplan–Meier share that did."""
+def calibration_at(predictions: pd.DataFrame, horizon: float, count: int = CALIBRATION_BINS) -> pd.DataFrame:
+    """In `count` equal bins of the predicted chances of outlasting the horizon, the Kaplan–Meier share that did."""
     said = predictions[f"survival_{horizon:g}"].to_numpy()
-    bins, rows = np.argsort(np.argsort(said, kind="stable")) * CALIBRATION_BINS // len(said), []
+    bins, rows = np.argsort(np.argsort(said, kind="stable")) * count // len(said), []
     for number, own in predictions.groupby(bins):
         observed = kaplan_meier(own["time"].to_numpy(), own["event"].to_numpy() == 1, np.array([horizon]))[0]
+        observed = observed if own["time"].max() >= horizon or observed == 0 else np.nan
         rows.append((number + 1, horizon, said[bins == number].mean(), observed, len(own)))
     return pd.DataFrame(rows, columns=["bin", "horizon", "predicted", "observed", "count"])
 

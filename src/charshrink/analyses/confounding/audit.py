@@ -18,7 +18,8 @@ from charshrink.analyses.study import Study
 from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.non_genes import closest_to_outcome
 from charshrink.data.cohort.repeats import kept_together
-from charshrink.data.cohort.variables import amounts, categories, design_columns, indicators
+from charshrink.data.cohort.terms import design_columns
+from charshrink.data.cohort.variables import amounts, categories, indicators
 from charshrink.data.dataset import Dataset
 from charshrink.data.names import names_a_subject, words
 from charshrink.data.options import find

@@ -7,7 +7,7 @@ from charshrink.analyses.genes.selection import PAIR, pair_names, stability_tabl
 from charshrink.analyses.kinds import Scoring
 from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
 from charshrink.analyses.study import Study
-from charshrink.data.cohort.variables import design_columns
+from charshrink.data.cohort.terms import design_columns, with_covariates
 from charshrink.outcomes.contrasts import contrasts_of
 
 SHOWN = 12  # genes in the picture of values
@@ -40,9 +40,11 @@ def evidence_table(study: Study) -> pd.DataFrame:
     table["supported"] = (table["q"] <= asked.fdr) & credible
     if dataset.gene_names:
         table["name"] = [dataset.gene_names.get(probe, "") for probe in table["probe"]]
-    scoring, others = Scoring.of(dataset.outcome), design_columns(dataset, asked.covariates, asked.batch)
-    table["difference"] = scoring.gene_effects(dataset, columns[gene], table["difference"].to_numpy(), others)
-    return scoring.finished_evidence(table.rename(columns={"difference": scoring.effect_name}), model.spread[gene])
+    scoring, complete = Scoring.of(dataset.outcome), with_covariates(dataset, asked.covariates)
+    others = design_columns(complete, asked.covariates, asked.batch)
+    table["difference"], errors = scoring.gene_effects(complete, columns[gene], table["difference"].to_numpy(), others)
+    table = table.rename(columns={"difference": scoring.effect_name})
+    return scoring.finished_evidence(table, errors, model.spread[gene])
 
 
 def gene_evidence(study: Study) -> pd.DataFrame:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from charshrink.analyses.statistics.inference import Interval, rank_interval
+from charshrink.analyses.statistics.regression import Regression
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
@@ -24,7 +25,7 @@ class Tested(NamedTuple):
     """A locked model's predictions of samples whose `outcome` is known. Everything has a row per sample.
 
     `table` has the truth and the predictions, and `new` marks the samples that repeat no training sample. Classes have
-    `log_odds`, and may have a `positive` one.
+    `log_odds`, and may have a `positive` one. `margin` is the model's, for its sets or intervals.
     """
 
     outcome: Any
@@ -33,12 +34,14 @@ class Tested(NamedTuple):
     new: Bools
     log_odds: Floats = np.empty(0)
     positive: str = ""
+    margin: float | None = None
 
 
 class Scoring(ABC):
     effect_name: ClassVar[str]  # the column that has the size of a gene's effect
     pair_columns: ClassVar[tuple[str, ...]] = ()  # the columns that say which comparison a gene's row is about
     unused_columns: ClassVar[tuple[str, ...]] = ()  # those of the genes' tables that mean nothing for this kind
+    measure: ClassVar[str]  # what an effect in a regression is
     batch_columns: ClassVar[tuple[str, ...]] = ()  # what a held-out batch reports beside the outcome's scores
 
     @staticmethod
@@ -57,6 +60,14 @@ class Scoring(ABC):
     def cohort_scores(self, tested: Tested) -> dict[str, Any]:
         """Returns a cohort's scores and their intervals, as columns of validation.tsv."""
 
+    @abstractmethod
+    def scores_in(self, outcome: Outcome, table: pd.DataFrame) -> Floats:
+        """Returns a model's scores, from a table of its predictions."""
+
+    @abstractmethod
+    def signal_of_cohort(self, outcome: Outcome, groups: Ints, scores: Floats) -> Interval:
+        """Returns the `signal_score` of a locked model's scores, with the interval that `cohort_scores` gives it."""
+
     def cohort_cautions(self, scores: dict[str, Any], alignment: str) -> list[str]:
         """Returns what a cohort's outcomes show to be wrong with its alignment."""
         return []
@@ -66,15 +77,22 @@ class Scoring(ABC):
         """Returns how well a model's scores do on a cohort whose outcomes are all known, for the terminal."""
 
     @abstractmethod
-    def gene_effects(self, dataset: Dataset, columns: Ints, differences: Floats, others: Floats) -> Floats:
-        """Returns the effect of the gene in each of `columns` (NaN for −1), adjusted for `others` (n×q).
+    def gene_effects(
+        self, dataset: Dataset, columns: Ints, differences: Floats, others: Floats
+    ) -> tuple[Floats, Floats]:
+        """Returns the effect of the gene in each of `columns` (NaN for −1) and its standard error, given `others`
+        (n×q).
 
         `differences` are the estimates of these genes' moderated tests.
         """
 
-    def finished_evidence(self, table: pd.DataFrame, spread: Floats) -> pd.DataFrame:
-        """Returns gene_evidence.tsv with this kind's own columns. `spread` has each row's standard deviation."""
+    def finished_evidence(self, table: pd.DataFrame, errors: Floats, spread: Floats) -> pd.DataFrame:
+        """Returns gene_evidence.tsv with this kind's own columns. Each row has an error and its gene's `spread`."""
         return table
+
+    @abstractmethod
+    def regressions(self, outcome: Any, genes: Floats, terms: Floats) -> Iterator[Regression]:
+        """Yields the fits, with no penalty, of the outcome on the genes' standardised scores and on `terms` (n×q)."""
 
     def facts(self, dataset: Dataset, models: Sequence[Model]) -> dict[str, Any]:
         """Returns what the report says of the outcome."""

@@ -1,6 +1,6 @@
 """Scoring classes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,20 +9,22 @@ import pandas as pd
 from charshrink.analyses.accuracy.diagnostic import positive_class
 from charshrink.analyses.confounding.stand_ins import coincidence, error_alone
 from charshrink.analyses.kinds import Scoring, Tested
-from charshrink.analyses.statistics.inference import binomial_interval, named, resampled_size, share_interval
+from charshrink.analyses.statistics.inference import Interval, binomial_interval, named, resampled_size, share_interval
+from charshrink.analyses.statistics.regression import Regression, logistic, standardised
 from charshrink.analyses.study import Study
 from charshrink.analyses.validation.class_scores import class_scores
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.classes import prediction_scores
+from charshrink.outcomes.classes import log_odds, prediction_scores
 
 ONE_SIDED = 0.9 - 1e-9  # the share of one class from which a cohort's own mean says too little of its platform
 
 
 class ClassesScoring(Scoring):
     effect_name = "difference"
+    measure = "odds ratio"
     pair_columns = ("pair",)
     batch_columns = ("error_guessing",)
 
@@ -41,7 +43,27 @@ class ClassesScoring(Scoring):
         return found
 
     def cohort_scores(self, tested: Tested) -> dict[str, Any]:
-        return class_scores(tested.outcome, tested.groups, tested.table, tested.log_odds, tested.new, tested.positive)
+        outcome, table = tested.outcome, tested.table
+        found = class_scores(outcome, tested.groups, table, tested.log_odds, tested.new, tested.positive)
+        if tested.margin is None:
+            return found | {"coverage": np.nan}
+        scores = self.scores_in(outcome, table)
+        right = (table["class"] == table["predicted"]).to_numpy() | (scores.argmax(axis=1) == outcome.labels)
+        return found | {"coverage": np.mean(right | (outcome.misses(scores) <= tested.margin))}
+
+    def scores_in(self, outcome: Outcome, table: pd.DataFrame) -> Floats:
+        return np.log(np.maximum(table[[f"p_{name}" for name in outcome.names]].to_numpy(float), 1e-300))
+
+    def signal_of_cohort(self, outcome: Outcome, groups: Ints, scores: Floats) -> Interval:
+        area = outcome.score(scores)["auc"]
+        return area, *binomial_interval(area, outcome.effective_sample_size(groups))
+
+    def regressions(self, outcome: Any, genes: Floats, terms: Floats) -> Iterator[Regression]:
+        """The second of two classes against the first; or each of several against the rest."""
+        odds = log_odds(genes)
+        for code in range(1 if len(outcome.names) == 2 else 0, len(outcome.names)):
+            X = np.column_stack([standardised(odds[:, code]), terms])
+            yield logistic(X, outcome.labels == code, outcome.names[code])
 
     def cohort_cautions(self, scores: dict[str, Any], alignment: str) -> list[str]:
         largest = 1 - scores["error_guessing"]
@@ -64,8 +86,10 @@ class ClassesScoring(Scoring):
             lines.append(f"  {cohort.classes[j]}: {right[y == j].sum():,} of {(y == j).sum():,} right")
         return lines
 
-    def gene_effects(self, dataset: Dataset, columns: Ints, differences: Floats, others: Floats) -> Floats:
-        return differences
+    def gene_effects(
+        self, dataset: Dataset, columns: Ints, differences: Floats, others: Floats
+    ) -> tuple[Floats, Floats]:
+        return differences, np.full(len(differences), np.nan)
 
     def facts(self, dataset: Dataset, models: Sequence[Model]) -> dict[str, Any]:
         calibration = models[0].calibration if models else {}

@@ -1,23 +1,49 @@
 """Scoring a number."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from charshrink.analyses.kinds import Tested
 from charshrink.analyses.kinds.response import ResponseScoring
 from charshrink.analyses.statistics.inference import (
     RESAMPLING_VARIANCE,
     UNKNOWN,
     Interval,
     Z,
+    bootstrap,
     corrected_interval,
     named,
 )
+from charshrink.analyses.statistics.regression import Regression, least_squares, standardised
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats, Ints
 from charshrink.outcomes.base import Outcome
 
 
 class NumericScoring(ResponseScoring):
+    measure = "slope"
+
+    def own_scores(self, tested: Tested, slope: float, error: float) -> dict[str, Any]:
+        """The `bias` is the mean of predicted less observed."""
+        predicted, observed = tested.table["predicted"].to_numpy(float), tested.outcome.y
+        errors = predicted - observed
+        varies = np.ptp(predicted) and np.ptp(observed)
+        correlation = float(np.corrcoef(predicted, observed)[0, 1]) if varies else np.nan
+        half = Z / np.sqrt(max(len(set(tested.groups)) - 3, 1e-9))  # Fisher's interval
+        ends = np.tanh(np.arctanh(np.clip(correlation, -1 + 1e-12, 1 - 1e-12)) + np.array([-half, half]))
+        return {
+            **named("rmse", bootstrap(lambda rows: np.sqrt(np.mean(errors[rows] ** 2)), tested.groups)),
+            **named("bias", bootstrap(lambda rows: errors[rows].mean(), tested.groups)),
+            **named("correlation", (correlation, *ends)),
+            "coverage": np.nan if tested.margin is None else np.mean(np.abs(errors) <= tested.margin),
+        }
+
+    def regressions(self, outcome: Any, genes: Floats, terms: Floats) -> Iterator[Regression]:
+        yield least_squares(np.column_stack([standardised(genes), terms]), outcome.y)
+
     def signal_interval(self, values: Floats, ratio: float, outcome: Outcome, groups: Ints) -> Interval:
         """It holds the corrected interval, and Fisher's interval for a correlation of that size."""
         values = values[~np.isnan(values)]

@@ -13,7 +13,8 @@ from charshrink.analyses.statistics.moderated import benjamini_hochberg, fit_gen
 from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.arrays import Bools, Floats
 from charshrink.data.cohort.counts import rarely_seen
-from charshrink.data.cohort.variables import design_columns, indicators
+from charshrink.data.cohort.terms import complete_cases, design_columns, with_covariates
+from charshrink.data.cohort.variables import indicators
 from charshrink.data.columns import column_means
 from charshrink.data.dataset import Dataset
 from charshrink.outcomes.contrasts import contrast_matrix, contrast_names
@@ -37,8 +38,13 @@ def pair_tests(
 ) -> PairTests:
     """Each gene's moderated t for each comparison. A subject's repeats within a class are averaged.
 
-    The test `also` allows for these columns, which have a row per unit.
+    The test `also` allows for these columns, which have a row per unit. Samples that lack a covariate are left out.
     """
+    complete = np.flatnonzero(complete_cases(dataset, covariates))
+    if len(complete) < len(dataset.samples):
+        by_sample = None if also is None else also[units(dataset)[1]][complete]
+        dataset = dataset.subset(complete)
+        also = None if by_sample is None else unit_means(by_sample, units(dataset)[1])
     usable = testable(dataset)
     difference, t, p = np.full((3, len(contrast_names(dataset.classes)), len(usable)), np.nan)
     Y = tested_values(dataset, usable)
@@ -117,6 +123,7 @@ def stands_out(dataset: Dataset, covariates: Sequence[str] = (), batch: str | No
     So can a few extreme values of a number or a time. Many samples of classes, and overwhelming evidence, are not
     asked.
     """
+    dataset = with_covariates(dataset, covariates)
     usable, large = testable(dataset), len(units(dataset)[0]) > MOST_RELABELLED
     if (large and dataset.classes) or not usable.any():
         return True

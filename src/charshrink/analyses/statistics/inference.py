@@ -1,7 +1,8 @@
 """Inference over splits that share samples (Nadeau and Bengio 2003), and the permutation test."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ Interval = tuple[float, float, float]  # a value, and the ends of its 95% confid
 UNKNOWN = np.nan, np.nan, np.nan
 ENDS = ("", "_low", "_high")
 LEVEL = 0.05
+DRAWS = 400  # bootstrap samples
 Z = 1.96  # standard errors on each side of a 95% confidence interval
 RESAMPLING_VARIANCE = 2  # a cross-validated score varies about twice as much as one on independent test samples
 FEW = 8  # subjects: resampling so few varies twice as much as a share of independent ones does
@@ -60,7 +62,7 @@ def rank_interval(values: Floats, ratio: float, outcome: Outcome, groups: Ints) 
     return mean, low, max(high, 0.5)
 
 
-def named(name: str, interval: Sequence[float]) -> dict[str, float]:
+def named(name: str, interval: Iterable[Any]) -> dict[str, Any]:
     """Returns a value and the ends of its interval as the columns `name`, `name_low` and `name_high`."""
     return {name + end: x for end, x in zip(ENDS, interval)}
 
@@ -83,7 +85,20 @@ def paired_test(differences: Floats, ratio: float, subjects: float) -> tuple[flo
     """
     gap = abs(float(np.mean(differences)))
     unseen = binomial_interval(0.0, subjects)[1] / ndtri(1 - LEVEL / 2)
-    return corrected_interval(differences, ratio, max(np.sqrt(gap * (1 - gap) / subjects), unseen))
+    mean, low, high, p = corrected_interval(differences, ratio, max(np.sqrt(gap * (1 - gap) / subjects), unseen))
+    return mean, float(np.maximum(low, -1)), float(np.minimum(high, 1)), p
+
+
+def bootstrap(statistic: Callable[[Ints], float], groups: Ints) -> Interval:
+    """Returns a statistic of all rows, and the percentile interval of its values on resamples of the subjects."""
+    rng, subject = np.random.default_rng(0), np.unique(groups, return_inverse=True)[1]
+    subjects, rows, resampled = subject.max() + 1, np.arange(len(groups)), []
+    for _ in range(DRAWS):
+        times = np.bincount(rng.integers(subjects, size=subjects), minlength=subjects)
+        resampled.append(statistic(np.repeat(rows, times[subject])))
+    value = statistic(rows)
+    low, high = pd.Series(resampled, dtype=float).quantile([LEVEL / 2, 1 - LEVEL / 2])
+    return value, float(np.fmin(low, value)), float(np.fmax(high, value))
 
 
 def holm(p_values: Floats) -> Floats:

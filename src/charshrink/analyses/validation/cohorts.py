@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from charshrink.analyses.accuracy.diagnostic import calibration_table
-from charshrink.analyses.accuracy.prognosis import survival_curves
+from charshrink.analyses.accuracy.prognosis import CALIBRATION_BINS, calibration_at, horizon_in, survival_curves
 from charshrink.analyses.genes.selection import pair_names
 from charshrink.analyses.kinds import Scoring, Tested
 from charshrink.analyses.mistakes import ROC_POINTS, roc_curve
@@ -21,6 +21,7 @@ from charshrink.model.matching import match_features
 from charshrink.outcomes.base import Outcome
 from charshrink.results.records import CohortRecord
 
+PER_BIN = 20  # patients for each point of a calibration plot
 MANY_UNCALLED = 0.2  # the share of a cohort without a call that earns a caution
 
 
@@ -54,7 +55,7 @@ class Trial(NamedTuple):
         return np.flatnonzero(self.outcome.known())
 
 
-def _trials(source: External) -> Iterator[Trial]:
+def trials(source: External) -> Iterator[Trial]:
     for record in source.records:
         cohort = source.dataset if "rows" in record else source.cohorts[record["name"]]
         rows = np.array(record.get("rows", range(len(cohort.samples))))
@@ -76,7 +77,7 @@ def _scores(source: External, trial: Trial) -> dict[str, object]:
     new = np.isin(rows, [row for row, _ in record.get("repeats", [])], invert=True)
     log_odds = trial.log_odds[rows] if trial.log_odds.size else trial.log_odds
     scoring = Scoring.of(outcome)
-    found = scoring.cohort_scores(Tested(outcome, groups, table, new, log_odds, source.positive))
+    found = scoring.cohort_scores(Tested(outcome, groups, table, new, log_odds, source.positive, record.get("margin")))
     cautions = [*record["cautions"], *scoring.cohort_cautions(found, record["chosen"])]
     reasons = Counter(filter(None, record.get("no_call", [])))
     if reasons.total() > MANY_UNCALLED * len(trial.table):
@@ -104,12 +105,12 @@ def _scores(source: External, trial: Trial) -> dict[str, object]:
 
 
 def validation(source: External) -> pd.DataFrame:
-    return pd.DataFrame([trial.key | _scores(source, trial) for trial in _trials(source)])
+    return pd.DataFrame([trial.key | _scores(source, trial) for trial in trials(source)])
 
 
 def batches(source: External) -> pd.DataFrame:
     """A batch that could not be tested has a row with the reason, and no scores."""
-    rows = [trial.key | _scores(source, trial) for trial in _trials(source)]
+    rows = [trial.key | _scores(source, trial) for trial in trials(source)]
     for record in source.records:
         if not record["outcomes"]:
             key = {"batch": record["name"], "method": record["method"], "align": "none", "chosen": True}
@@ -134,7 +135,7 @@ def _keyed(key: Mapping[str, object], table: pd.DataFrame) -> pd.DataFrame:
 
 def predictions(source: External) -> pd.DataFrame:
     parts = []
-    for trial in _trials(source):
+    for trial in trials(source):
         repeats = dict(trial.record.get("repeats", []))
         table = trial.table.assign(training_sample=[repeats.get(row, "") for row in trial.table.index])
         parts.append(_keyed(trial.key, table.assign(reason=trial.record.get("no_call", ""))))
@@ -143,7 +144,7 @@ def predictions(source: External) -> pd.DataFrame:
 
 def roc(source: External) -> pd.DataFrame:
     rows = []
-    for trial in _trials(source):
+    for trial in trials(source):
         y, odds = trial.outcome.codes()[trial.scored], trial.log_odds[trial.scored]
         for j in np.unique(y) if len(set(y)) > 1 else ():
             rates, area = roc_curve(odds[:, j], y == j)
@@ -153,7 +154,7 @@ def roc(source: External) -> pd.DataFrame:
 
 def calibration(source: External) -> pd.DataFrame:
     parts, columns = [], [f"p_{name}" for name in source.dataset.classes]
-    for trial in _trials(source):
+    for trial in trials(source):
         rows = trial.scored
         table = calibration_table(
             trial.table[columns].to_numpy()[rows], trial.outcome.codes()[rows], np.ones(len(rows))
@@ -176,7 +177,7 @@ def genes(source: External) -> pd.DataFrame:
         columns = match_features(list(supported["probe"]), list(supported["symbol"]), cohort, dataset.aliases).columns
         place = [pairs[pair] for pair in supported.get("pair", [""] * len(columns))], columns
         there, p = (np.where(columns >= 0, values[place], np.nan) for values in (tests.difference, tests.p))
-        there = scoring.gene_effects(cohort, columns, there, np.empty((len(cohort.samples), 0)))
+        there = scoring.gene_effects(cohort, columns, there, np.empty((len(cohort.samples), 0)))[0]
         same = pd.Series(there * supported[size].to_numpy(float) > 0, supported.index, object).mask(np.isnan(there))
         table = supported.assign(**{f"cohort_{size}": there}, cohort_p=p, same_direction=same)
         parts.append(_keyed({"cohort": name}, table))
@@ -185,7 +186,7 @@ def genes(source: External) -> pd.DataFrame:
 
 def by_class(source: External) -> pd.DataFrame:
     rows = []
-    for trial in _trials(source):
+    for trial in trials(source):
         own = trial.scored
         for j, name in enumerate(source.dataset.classes):
             rates = class_rates(trial.table.iloc[own], trial.log_odds[own, j], trial.groups[own], name)
@@ -194,5 +195,14 @@ def by_class(source: External) -> pd.DataFrame:
 
 
 def risk_groups(source: External) -> pd.DataFrame:
-    curves = ((trial.key, survival_curves(trial.table.iloc[trial.scored])) for trial in _trials(source))
+    curves = ((trial.key, survival_curves(trial.table.iloc[trial.scored])) for trial in trials(source))
     return pd.concat([_keyed(key, table.reset_index(drop=True)) for key, table in curves])
+
+
+def horizon_calibration(source: External) -> pd.DataFrame:
+    parts = []
+    for trial in trials(source):
+        table = trial.table.iloc[trial.scored]
+        bins = int(np.clip(len(table) // PER_BIN, 1, CALIBRATION_BINS))
+        parts.append(_keyed(trial.key, calibration_at(table, horizon_in(table), bins)))
+    return pd.concat(parts)

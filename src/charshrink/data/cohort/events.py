@@ -41,6 +41,10 @@ def is_answer(label: str) -> bool:
     return plain(label).isdecimal() or words(label) in YES | NO
 
 
+def means_censored(label: str) -> bool:
+    return plain(label) == "0" or _phrase(label) in CENSORED | NO
+
+
 def is_about_death(name: str, labels: Sequence[str]) -> bool:
     """Whether the event of this column, whose `labels` stand for it, is death."""
     if any(map(is_answer, labels)):

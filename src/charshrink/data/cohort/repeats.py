@@ -61,9 +61,33 @@ def suspect_repeats(dataset: Dataset) -> None:
     if len(involved) < MANY * len(groups):
         pairs = [pair for pair in pairs if pair[2] <= IDENTICAL]
     codes = np.arange(len(groups))
-    for i, j, _ in pairs:
+    for i, j in [pair[:2] for pair in pairs] + _alike_with_one_outcome(dataset):
         codes[codes == codes[j]] = codes[i]
     dataset.suspected = dataset.suspected or _sets(dataset.samples, codes)
+
+
+def _alike_with_one_outcome(dataset: Dataset) -> list[tuple[int, int]]:
+    """Pairs that share an exact number or time, if those are more alike than pairs whose outcomes are merely close.
+
+    Ages in whole years tie by chance, and such pairs are no more alike than their neighbours.
+    """
+    if not dataset.response.size or len(dataset.features) < FEWEST_GENES:
+        return []
+    order = np.lexsort(dataset.response.T)
+    codes, groups = dataset.outcome.codes(), dataset.groups
+    pairs = np.vstack([np.column_stack([order[:-step], order[step:]]) for step in range(1, TYPICAL_REPEATS + 1)])
+    pairs = pairs[groups[pairs[:, 0]] != groups[pairs[:, 1]]]
+    tied = codes[pairs[:, 0]] == codes[pairs[:, 1]]
+    small = np.bincount(codes)[codes[pairs[:, 0]]] <= 4 * TYPICAL_REPEATS  # the end of follow-up ties many more
+    if (tied & small).sum() < FEWEST_SUBJECTS or (~tied).sum() < FEWEST_SUBJECTS:
+        return []
+    Z = unit_rows(dataset.values)
+    correlations = np.array([Z[i] @ Z[j] for i, j in pairs])
+    own, usual = correlations[tied & small], correlations[~tied]
+    excess = own.mean() - usual.mean()
+    if excess < max(LEAST_EXCESS, SURE * usual.std() * np.sqrt(1 / len(own) + 1 / len(usual))):
+        return []
+    return [(i, j) for i, j in pairs[tied & (correlations > usual.mean() + excess / 2)].tolist()]
 
 
 def kept_together(dataset: Dataset) -> Ints:

@@ -53,8 +53,9 @@ def label(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
         for name in filter(None, names):
             if annotation_named(path, dataset, name, setting) in dataset.outcome_columns:
                 raise InputError(path, f"{name!r} is both the outcome and under `{setting}`", "Take it out there")
-    for name in entry.get("covariates", ()):
-        read_covariate(path, dataset, annotation_named(path, dataset, name), entry.get("decimal"))
+    dataset.covariates = [annotation_named(path, dataset, name) for name in entry.get("covariates", ())]
+    for name in dataset.covariates:
+        read_covariate(path, dataset, name, entry.get("decimal"))
 
 
 def prepare(path: PathLike, entry: Mapping[str, Any]) -> Dataset:

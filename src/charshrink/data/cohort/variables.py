@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -13,7 +13,6 @@ from charshrink.data.cohort.labels import MOST_CODES, is_unknown
 from charshrink.data.cohort.numbers import is_blank, parse_cell, read_numbers, unit_in
 from charshrink.data.dataset import Dataset
 from charshrink.data.names import words
-from charshrink.data.options import find
 from charshrink.errors import InputError
 from charshrink.files import PathLike
 
@@ -62,18 +61,3 @@ def categories(texts: Sequence[str]) -> Ints:
 
 def indicators(codes: Ints) -> Floats:
     return (codes[:, None] == np.unique(codes)).astype(float)
-
-
-def design_columns(dataset: Dataset, covariates: Iterable[str], batch: str | None = None) -> Floats:
-    """A row per sample. An amount is standardised; each value of a category has a column, as has being unknown."""
-    columns: list[Floats] = [np.empty((len(dataset.samples), 0))]
-    for name in filter(None, (batch, *covariates)):
-        texts = dataset.annotations[find(name, dataset.annotations) or name]
-        values = None if name == batch else amounts(name, texts)
-        if values is None:
-            columns.append(indicators(categories(texts)))
-        else:
-            columns.append(
-                np.column_stack([np.nan_to_num((values - np.nanmean(values)) / np.nanstd(values)), np.isnan(values)])
-            )
-    return np.hstack(columns)

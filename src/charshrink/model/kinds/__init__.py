@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,14 @@ from charshrink.outcomes.kinds import for_kind
 
 if TYPE_CHECKING:
     from charshrink.model.saved import Model
+
+
+class Levelled(NamedTuple):
+    """A site's `model`; what the other subjects alone would add to each sample's scores; and what the user is told."""
+
+    model: Model
+    offsets: Floats
+    notes: list[str]
 
 
 class Transfer(ABC):
@@ -64,9 +72,13 @@ class Transfer(ABC):
         """Returns each sample's share in each profile (n×profiles), if its outcome says more than was `guessed`."""
         return None
 
-    def site_offsets(self, outcome: Outcome, scores: Floats) -> Floats:
-        """Returns what to add to each gene so that the scores of a site's labelled samples are at the right level."""
-        return np.zeros(len(self.model.genes))
+    def levelled(self, outcome: Outcome, scores: Floats, groups: Ints) -> Levelled:
+        """Returns the model at the level of a site, from the held-out `scores` of its samples with this `outcome`."""
+        return Levelled(self.model, np.zeros((len(scores), 1)), [])
+
+    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margin: float) -> dict[str, Any]:
+        """Returns the columns of `predict`'s table that say what cannot be ruled out."""
+        return {}
 
     @abstractmethod
     def table(self, scores: Floats, called: Ints | None, trusted: Bools) -> tuple[dict[str, Any], dict[str, Any]]:

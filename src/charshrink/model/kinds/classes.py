@@ -9,7 +9,7 @@ from scipy.special import softmax
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.model.kinds import Transfer
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.classes import decide
+from charshrink.outcomes.classes import decide, log_posterior
 
 SCATTER = 1.5  # the scores' variance in a mixed cohort, as a multiple of that between its classes
 MOST_STRETCH = 2.0  # a cohort that needs more is probably of one class
@@ -83,3 +83,12 @@ class ClassesTransfer(Transfer):
     def table(self, scores: Floats, called: Ints | None, trusted: Bools) -> tuple[dict[str, Any], dict[str, Any]]:
         columns = self.model.outcome.prediction_columns({"probabilities": softmax(scores, axis=1), "called": called})
         return columns, {"call": np.where(trusted, columns["predicted"], "")}
+
+    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margin: float) -> dict[str, Any]:
+        """The predicted class comes first, and then the others from the likeliest down."""
+        logs, names = log_posterior(scores), self.model.classes
+        sets = []
+        for row, first in zip(logs, logs.argmax(axis=1) if called is None else called):
+            others = [j for j in np.argsort(-row) if j != first and (-row[j] <= margin or j == row.argmax())]
+            sets.append("; ".join(names[j] for j in (first, *others)))
+        return {"plausible": np.where(trusted, sets, "")}

@@ -71,6 +71,18 @@ class Wording(ABC):
     def cohort_cautions(self, row: Any) -> list[str]:
         """Returns what a row of validation.tsv shows to be wrong."""
 
+    def cohort_level(self, row: Any) -> list[str]:
+        """Returns what a row of validation.tsv says of the predictions' level, beside their ranking."""
+        return []
+
+    def cautions(self) -> list[str]:
+        """Returns what the held-out predictions show to be wrong with the model's assumptions."""
+        return []
+
+    def effect_interval(self, row: Any) -> str:
+        """Returns the interval of `gene_effect`'s size, if it has one."""
+        return ""
+
     @abstractmethod
     def gene_effect(self, row: Any) -> tuple[str, float]:
         """Returns the direction in words, and the size, of a row of gene_evidence.tsv."""

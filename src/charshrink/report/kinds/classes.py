@@ -5,7 +5,7 @@ from typing import Any
 from charshrink.outcomes.contrasts import MOST_PAIRED
 from charshrink.pipeline.config import priors
 from charshrink.report.kinds import Config, Wording
-from charshrink.report.page import number, percent, ranged, spanned
+from charshrink.report.page import covered, number, percent, ranged, spanned
 from charshrink.report.phrases import in_words, with_interval
 from charshrink.results.folder import Results
 from charshrink.study.methods import METHODS
@@ -128,14 +128,17 @@ class ClassesWording(Wording):
             "AUC": ranged(row, "auc"),
             "Sensitivity, %": spanned(row, "sensitivity"),
             "Specificity, %": spanned(row, "specificity"),
-        }
+        } | covered(row)
 
     def summary_note(self) -> str:
         return "Balanced error gives every class the same weight; AUC averages each class against the rest."
 
     def cohort_note(self) -> str:
         positive = self.facts.get("positive")
-        return f"Sensitivity and specificity are {f'for {positive}' if positive else 'means over the classes'}."
+        return (
+            f"Sensitivity and specificity are {f'for {positive}' if positive else 'means over the classes'}. "
+            "Coverage is how often the true class was among those that could not be ruled out at 90%."
+        )
 
 
 def _as_diagnosis(results: Results) -> str:

@@ -1,9 +1,12 @@
 """The report on a number."""
 
+import math
 from typing import Any
 
 from charshrink.report.kinds.response import ResponseWording
-from charshrink.report.page import ranged
+from charshrink.report.page import covered, ranged
+
+BIASED = 0.5  # of the RMSE: such a bias is a quarter of the squared error
 
 
 class NumericWording(ResponseWording):
@@ -40,4 +43,41 @@ class NumericWording(ResponseWording):
         return {"RMSE": ranged(row, "rmse", ".3g")}
 
     def cohort_cells(self, row: Any) -> dict[str, str]:
-        return self.summary_cells(row)
+        more = {"Correlation": "correlation", "Bias": "bias"}
+        return (
+            self.summary_cells(row)
+            | {head: ranged(row, name) for head, name in more.items() if name in row}
+            | covered(row)
+        )
+
+    def cohort_note(self) -> str:
+        return (
+            "The bias is the mean of predicted less observed. Coverage is how often the 90% intervals held the truth."
+        )
+
+    def cohort_level(self, row: Any) -> list[str]:
+        if "bias" not in row or math.isnan(row["correlation"]):
+            return []
+        side = "high" if row["bias"] > 0 else "low"
+        return [
+            f"Its predictions have a correlation of {row['correlation']:.2f} with the outcome, and are on average "
+            f"{abs(row['bias']):.3g} too {side}."
+        ]
+
+    def cohort_cautions(self, row: Any) -> list[str]:
+        if not row.get("correlation_low", 0) > 0:
+            return super().cohort_cautions(row)
+        start = f"The ranking holds (correlation {row['correlation']:.2f}), but"
+        if row["bias_low"] * row["bias_high"] > 0 and abs(row["bias"]) > BIASED * row["rmse"]:
+            side = "high" if row["bias"] > 0 else "low"
+            return [
+                f"{start} the level does not: the predictions are on average {abs(row['bias']):.3g} too {side}. Check "
+                "the outcome's unit, and refit the intercept with `charshrink adapt --outcome`."
+            ]
+        if row["r2"] < row["correlation"] ** 2 / 2:
+            slope = row["calibration_slope"]
+            return [f"{start} the scale does not: the calibration slope is {slope:.2g}. Check the outcome's unit."]
+        return []
+
+    def effect_interval(self, row: Any) -> str:
+        return self._ends(row, "effect_per_sd")

@@ -1,5 +1,6 @@
 """What the reports on a number and on a survival time share."""
 
+import math
 from abc import abstractmethod
 from typing import Any, ClassVar
 
@@ -12,7 +13,10 @@ class ResponseWording(Wording):
     cohort_intervals = "The confidence intervals are from the bootstrap."
     gene_does = ("is associated with the outcome", "are associated with the outcome")
     direction_head = "More of it goes with"
-    effect_note = "The effect is for one standard deviation of the gene, without the other genes."
+    effect_note = (
+        "The effect is for one standard deviation of the gene, without the other genes, with its 95% confidence "
+        "interval."
+    )
 
     target: ClassVar[str]  # what the elastic net is fitted to
     loss: ClassVar[str]  # what tuning minimises
@@ -37,6 +41,10 @@ class ResponseWording(Wording):
         if row[f"{self.results.score_name}_low"] > self.guessing():
             return []
         return [f"Its {self.results.score.label} is not significantly better than chance."]
+
+    def _ends(self, row: Any, name: str) -> str:
+        ends = [row.get(f"{name}_{end}", math.nan) for end in ("low", "high")]
+        return "" if math.isnan(ends[0]) else " to ".join(format(end, self.effect_style) for end in ends)
 
     def model_sentences(self, settings: Config) -> list[str]:
         return [

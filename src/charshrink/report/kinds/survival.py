@@ -3,10 +3,16 @@
 import math
 from typing import Any
 
+from charshrink.analyses.accuracy.prognosis import hazards_cross
+from charshrink.analyses.statistics.inference import Z
 from charshrink.report.kinds import Config
 from charshrink.report.kinds.response import ResponseWording
-from charshrink.report.page import ranged
+from charshrink.report.page import number, percent, ranged, spanned
 from charshrink.report.phrases import counted
+
+FEW_EVENTS = 10
+LEAST_GAP = 0.1  # between predicted and observed survival, below which no decision would change
+OTHER_UNIT = 4.0  # the ratio of the median times: months and weeks differ by a little more
 
 
 class SurvivalWording(ResponseWording):
@@ -28,7 +34,11 @@ class SurvivalWording(ResponseWording):
         )
 
     def outcome_in_full(self) -> str:
-        return f"Outcome: {self.facts['name']}, with {counted(self.facts['events'], 'event')}."
+        median = self.facts.get("median_follow_up")
+        unit = f" {self.facts['unit']}s" if self.facts.get("unit") else ""
+        return f"Outcome: {self.facts['name']}" + (
+            f", with a median follow-up of {median:.4g}{unit}." if median else "."
+        )
 
     def outcome_in_brief(self) -> str:
         return f"outcome: {self.facts['name']}, with {counted(self.facts['events'], 'event')}"
@@ -57,4 +67,79 @@ class SurvivalWording(ResponseWording):
         return [*super().accuracy_sentences(settings, entry), weighted]
 
     def cohort_cells(self, row: Any) -> dict[str, str]:
-        return {"Hazard ratio per SD": ranged(row, "hazard_ratio")}
+        cells = {"Events": number(row["events"]), "Hazard ratio per SD": ranged(row, "hazard_ratio")}
+        if "horizon" not in row:
+            return cells
+        return cells | {
+            "AUC": number(row["auc"], ".2f"),
+            "Brier score": number(row["brier"], ".3f"),
+            "Event-free, predicted, %": percent(row["survival_predicted"], 0),
+            "Observed, %": spanned(row, "survival_observed"),
+            "Log-rank p": number(row["logrank_p"], ".2g"),
+        }
+
+    def cohort_note(self) -> str:
+        return (
+            f"The AUC, the Brier score and the shares free of the event are at {self.at(self.facts['horizon'])}. The "
+            "log-rank test compares the risk groups, whose cut-offs were fixed in the training data."
+        )
+
+    def at(self, time: float) -> str:
+        unit = self.facts.get("unit")
+        return f"{time:.5g} {unit}{'' if time == 1 else 's'}" if unit else f"{self.facts['name']} = {time:.5g}"
+
+    def cohort_level(self, row: Any) -> list[str]:
+        if math.isnan(row.get("survival_observed", math.nan)):
+            return []
+        return [
+            f"At {self.at(row['horizon'])}, it predicts that {row['survival_predicted']:.0%} are free of the event, "
+            f"and {row['survival_observed']:.0%} are."
+        ]
+
+    def cohort_cautions(self, row: Any) -> list[str]:
+        """One caution, for the first cause that applies."""
+        if row["events"] < FEW_EVENTS:
+            return [f"With only {counted(row['events'], 'event')}, it can show very little. Validate on more patients."]
+        ranking = super().cohort_cautions(row)
+        start = "The ranking holds, but the level does not:" if not ranking else "The level is off too:"
+        theirs = self.results.cohorts[row["cohort"]]["outcome"].get("median_time")
+        ratio = theirs / self.facts["median_time"] if theirs and "median_time" in self.facts else 1.0
+        off = self._is_off_level(row)
+        if max(ratio, 1 / ratio) >= OTHER_UNIT and (off or math.isnan(row["survival_observed"])):
+            return [
+                *ranking,
+                f"{start} its median time is {theirs:.4g}, against {self.facts['median_time']:.4g} in training, as if "
+                "in another unit. Give both in one unit, or put the unit in the columns' names, as in `os_days`.",
+            ]
+        if off:
+            side = "high" if row["survival_predicted"] > row["survival_observed"] else "low"
+            return [
+                *ranking,
+                f"{start} the predicted survival is too {side} ({row['survival_predicted']:.0%}, against "
+                f"{row['survival_observed']:.0%} observed). Before you quote survival chances for such patients, "
+                "refit the baseline hazard with `charshrink adapt --time … --event …`.",
+            ]
+        return ranking
+
+    def _is_off_level(self, row: Any) -> bool:
+        """By more than matters, and by more than the two cohorts' sizes explain."""
+        if "horizon" not in row:
+            return False
+        said, seen = row["survival_predicted"], row["survival_observed"]
+        there = abs(row["survival_observed_high" if said > seen else "survival_observed_low"] - seen)
+        here = Z * math.sqrt(said * (1 - said) / self.results.about["subjects"])
+        return bool(abs(said - seen) > max(LEAST_GAP, math.hypot(here, there)))
+
+    def cautions(self) -> list[str]:
+        table = self.results.table("prognosis").set_index("measure")
+        if "hazard_ratio_late" not in table.index or not hazards_cross(table):
+            return []
+        early, late = table.loc["hazard_ratio_early"], table.loc["hazard_ratio_late"]
+        return [
+            f"The hazards are not proportional, and seem to cross: the hazard ratio is {early['value']:.2f} before "
+            f"{self.at(early['horizon'])} and {late['value']:.2f} after. One ratio and one C-index hide that. Study "
+            "the early events alone, by censoring everyone at that time."
+        ]
+
+    def effect_interval(self, row: Any) -> str:
+        return self._ends(row, "hazard_ratio")

@@ -76,11 +76,12 @@ class ClassesReading(Reading):
         if absent and spare:
             pairs = [(name, label) for name in absent for label in spare]
             name, label = max(pairs, key=lambda pair: SequenceMatcher(None, folded(pair[0]), folded(pair[1])).ratio())
-            start = f"none of its labels is one of the classes {listed(absent)}"
             raise UnmatchedClassError(
                 self.path,
-                f"{start}, and {listed(spare)} of its {cohort.label!r} is no class of the training data",
-                f"If they are the same, give --class {shlex.quote(f'{name}={label}')}, or `synonyms` in a config. "
+                f"none of its labels, {listed(present)}, is the class {listed(absent)}, while {listed(spare)} is left "
+                "over",
+                f"If they are the same, give --class {shlex.quote(f'{name}={label}')}, or `classes: "
+                f"{{{name}: {label}, ...}}` in its config entry. "
                 f"If it is another class, which is not to be scored, give --class {shlex.quote(f'{label}={label}')}",
             )
         if len(absent) == len(cohort.classes):

@@ -18,8 +18,9 @@ class ResponseReading(Reading):
         self.read()
         if (factor := conversion(self.path, cohort.label, cohort.unit, trained.unit)) != 1:
             cohort.response[:, 0] *= factor
-            cohort.notes.append(
-                f"{cohort.label!r} is in {cohort.unit}s, and was converted to the training data's {trained.unit}s."
+            cohort.cautions.append(
+                f"{cohort.label!r} is in {cohort.unit}s, and was converted to the training data's {trained.unit}s. "
+                "Check that those are the units."
             )
             cohort.unit = trained.unit
         if not cohort.outcome.is_fittable(cohort.outcome.known()):

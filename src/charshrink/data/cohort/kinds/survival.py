@@ -11,7 +11,7 @@ import numpy as np
 from charshrink.arrays import Floats
 from charshrink.data import vocabulary
 from charshrink.data.cohort.dates import holds_dates, read_dates
-from charshrink.data.cohort.events import event_labels, is_about_death, is_answer, plain
+from charshrink.data.cohort.events import event_labels, is_about_death, is_answer, means_censored, plain
 from charshrink.data.cohort.kinds import Trained
 from charshrink.data.cohort.kinds.response import ResponseReading
 from charshrink.data.cohort.labels import is_unknown
@@ -22,6 +22,7 @@ from charshrink.data.options import find, key
 from charshrink.errors import InputError, listed
 
 FEWEST_EVENTS = 10
+MANY_COMPETING = 0.05  # the share of the samples with a competing event from which the predicted risks are off
 _TCGA_NORMAL = re.compile(r"TCGA[-._]\w\w[-._]\w{4}[-._]1\d(?!\d)", re.IGNORECASE)  # sample types 10 to 19
 
 
@@ -73,6 +74,34 @@ class SurvivalReading(ResponseReading):
             cure = "Check which value means the event, or bring more patients or longer follow-up"
             raise InputError(self.path, f"{cause}, and a survival study needs {FEWEST_EVENTS}", cure)
         super().check_enough()
+        self._set_horizons()
+        self._mind_competing_events()
+
+    def _set_horizons(self) -> None:
+        dataset = self.dataset
+        dataset.outcome_settings = {key: self.entry[key] for key in ("horizon", "risk_groups") if self.entry.get(key)}
+        time, event = dataset.response.T
+        first, last = time[event == 1].min(), time.max()
+        for horizon in self.entry.get("horizon", ()):
+            if not first <= horizon < last:
+                cause = (
+                    f"the horizon {horizon:g} is not between the first event, at {first:g}, and the last time, {last:g}"
+                )
+                raise InputError(self.path, cause, f"Give --horizon in the unit of {dataset.label!r}")
+
+    def _mind_competing_events(self) -> None:
+        """Censoring has one label, or several that plainly mean it. Any other is another event."""
+        dataset = self.dataset
+        counts = Counter(t for t in dataset.annotations.get(self._event, ()) if dataset.meanings[t] == "censored")
+        others = [label for label in counts if not means_censored(label)]
+        if len(others) == len(counts):  # one of them is censoring, and nothing says which
+            others = others if len(set(map(plain, others))) > 1 else []
+        if sum(counts[label] for label in others) >= MANY_COMPETING * len(dataset.samples):
+            dataset.cautions.append(
+                f"In “{self._event}”, {listed(others)} counts as censored. If that is a competing event, such as death "
+                "from another cause, the hazard ratios are cause-specific and the predicted risks are too high. Quote "
+                "only the ranking, or count both as events with a second --event-value."
+            )
 
     def compared_column(self) -> str:
         return self._event

@@ -1,0 +1,165 @@
+"""Covariates as the columns of a model, in the joint model and in the genes' tests alike.
+
+Genes that only mirror a covariate seem to add to it wherever it is modelled badly. So a number may bend, a number with
+a few values is a category, and a patient who lacks a covariate is left out of the comparison.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from charshrink.arrays import Bools, Floats, Ints
+from charshrink.data.cohort.labels import MOST_CODES, folded, is_unknown
+from charshrink.data.cohort.numbers import read_numbers
+from charshrink.data.cohort.variables import amounts
+from charshrink.data.dataset import Dataset
+from charshrink.data.options import find
+from charshrink.outcomes.response import FEWEST_SAMPLES
+from charshrink.results.records import Covariate
+
+Annotations = Mapping[str, Sequence[str]]
+POINTS = 41  # quantiles at which a number's curves are kept
+# The effective sample size for each covariate that a spline needs, and the quantiles of its knots (Harrell, 2015).
+KNOTS = ((100, (0.05, 0.275, 0.5, 0.725, 0.95)), (50, (0.05, 0.35, 0.65, 0.95)), (20, (0.1, 0.5, 0.9)))
+NEW = 0.01  # the share of its variance that a curve must add to the earlier ones
+PER_LEVEL = 5  # samples, from which a number with a few values is a category
+FARTHEST = 4.0  # standard deviations, at which a model of format 3 clips a number
+BEYOND = 1.5  # standard deviations outside the training range, from which a value is far from it
+FAR_OF_FORMAT_3 = 6.0  # standard deviations from the mean; such a model does not know the range
+
+
+def level_of(text: str) -> str:
+    return "" if is_unknown(text) else folded(text).removesuffix(".0")
+
+
+def covariates_of(dataset: Dataset, names: Iterable[str | None]) -> dict[str, list[str]]:
+    own = [find(name, dataset.annotations) or name for name in names if name]
+    return {name: dataset.annotations[name] for name in own}
+
+
+def learn_coding(annotations: Annotations, rows: Ints, size: float, batch: str | None = None) -> list[Covariate]:
+    """From these samples alone, whose effective sample `size` decides how far a number may bend."""
+    covariates: list[Covariate] = []
+    for name, texts in annotations.items():
+        values = None if find(batch, [name]) else amounts(name, texts)
+        known = np.empty(0) if values is None else values[~np.isnan(values)]
+        if values is None or len(set(known)) <= min(MOST_CODES, len(known) / PER_LEVEL):
+            counts = Counter(filter(None, (level_of(texts[i]) for i in rows)))
+            covariates.append({"name": name, "levels": {level: n / counts.total() for level, n in counts.items()}})
+        else:
+            own = values[rows][~np.isnan(values[rows])]
+            covariates.append(_number(name, own if len(own) else np.zeros(1), size / len(annotations)))
+    return covariates
+
+
+def _number(name: str, values: Floats, size: float) -> Covariate:
+    """A restricted cubic spline on the normal scores of the ranks, and a straight line in the values themselves."""
+    ordered = np.sort(values)
+    points = np.unique(np.quantile(values, np.linspace(0, 1, POINTS)))
+    ranks = (ordered.searchsorted(points, "left") + ordered.searchsorted(points, "right")) / 2
+    scores = ndtri((ranks + 0.5) / (len(values) + 1))
+    knots = next((ndtri(np.array(shares)) for needed, shares in KNOTS if size >= needed), None)
+    candidates = [scores] if knots is None else [scores, *_bends(scores, knots), points]
+    curves: list[Floats] = []
+    for curve in candidates:  # made orthonormal over the samples, so that one ridge suits them all
+        curve = curve - np.interp(values, points, curve).mean()
+        before = np.interp(values, points, curve).var()
+        for earlier in curves:
+            curve = curve - earlier * np.mean(np.interp(values, points, curve) * np.interp(values, points, earlier))
+        if (variance := np.interp(values, points, curve).var()) > NEW * before:
+            curves.append(curve / np.sqrt(variance))
+    return {
+        "name": name,
+        "centre": float(values.mean()),
+        "spread": float(values.std()) or 1.0,
+        "points": points.tolist(),
+        "curves": [curve.tolist() for curve in curves],
+    }
+
+
+def _bends(x: Floats, knots: Floats) -> list[Floats]:
+    """The nonlinear terms of a cubic spline that is straight beyond its outer knots (Hastie et al., 2009, eq. 5.5)."""
+    cubes = np.maximum(x[:, None] - knots, 0) ** 3
+    scaled = (cubes[:, :-1] - cubes[:, -1:]) / (knots[-1] - knots[:-1])
+    terms = (scaled[:, :-1] - scaled[:, -1:]).T
+    line = np.column_stack([np.ones(len(x)), x])
+    return [term - line @ np.linalg.lstsq(line, term)[0] for term in terms if term.any()]
+
+
+def width_of(covariate: Covariate) -> int:
+    """The number of its columns."""
+    return len(covariate["levels"]) if "levels" in covariate else len(covariate.get("curves", [()]))
+
+
+def _values(covariate: Covariate, annotations: Annotations) -> Floats:
+    return read_numbers("covariates", covariate["name"], annotations[covariate["name"]]).values
+
+
+def on_curves(covariate: Covariate, values: Floats) -> Floats:
+    """Returns a number's columns (n×curves) at these values. They are flat beyond the training range."""
+    if "curves" not in covariate:
+        z = (values - covariate["centre"]) / covariate["spread"]
+        return np.clip(np.nan_to_num(z), -FARTHEST, FARTHEST)[:, None]
+    columns = [np.interp(values, covariate["points"], curve) for curve in covariate["curves"]]
+    return np.nan_to_num(np.reshape(columns, (len(columns), len(values))).T)
+
+
+def coded(covariates: Sequence[Covariate], annotations: Annotations, rows: Ints) -> Floats:
+    """Returns the centred columns (rows×terms). A missing value, and a level that is not known, count as average."""
+    columns: list[Floats] = [np.empty((len(rows), 0))]
+    for covariate in covariates:
+        if "levels" in covariate:
+            shares = covariate["levels"]
+            levels = np.array([level_of(annotations[covariate["name"]][i]) for i in rows], object)
+            marks = levels[:, None] == np.array(list(shares), object)
+            columns.append((marks - np.array(list(shares.values()))) * marks.any(axis=1, keepdims=True))
+        else:
+            columns.append(on_curves(covariate, _values(covariate, annotations)[rows]))
+    return np.hstack(columns)
+
+
+def is_known(covariate: Covariate, annotations: Annotations) -> Bools:
+    """Which samples have a value that the coding can use."""
+    if "levels" in covariate:
+        return np.array([level_of(text) in covariate["levels"] for text in annotations[covariate["name"]]])
+    return ~np.isnan(_values(covariate, annotations))
+
+
+def is_far(covariate: Covariate, annotations: Annotations) -> Bools:
+    """Which samples have a number far outside the training range, as one in another unit is."""
+    if "levels" in covariate:
+        return np.zeros(len(annotations[covariate["name"]]), bool)
+    values, spread = _values(covariate, annotations), covariate["spread"]
+    if "points" not in covariate:
+        return np.abs(values - covariate["centre"]) > FAR_OF_FORMAT_3 * spread
+    return (values < covariate["points"][0] - BEYOND * spread) | (values > covariate["points"][-1] + BEYOND * spread)
+
+
+def complete_cases(dataset: Dataset, covariates: Sequence[str]) -> Bools:
+    """Which samples have every covariate; or all of them, if those are too few to learn from."""
+    complete = np.ones(len(dataset.samples), bool)
+    for name, texts in covariates_of(dataset, covariates).items():
+        values = amounts(name, texts)
+        complete &= [not is_unknown(text) for text in texts] if values is None else ~np.isnan(values)
+    enough = complete.sum() >= FEWEST_SAMPLES and dataset.outcome.is_fittable(complete)
+    return complete if enough else np.ones(len(complete), bool)
+
+
+def with_covariates(dataset: Dataset, covariates: Sequence[str]) -> Dataset:
+    """The `complete_cases` as a data set."""
+    complete = complete_cases(dataset, covariates)
+    return dataset if complete.all() else dataset.subset(np.flatnonzero(complete))
+
+
+def design_columns(dataset: Dataset, covariates: Iterable[str], batch: str | None = None) -> Floats:
+    """Returns the terms of the batch and the covariates (samples×terms), with a mark for being unknown in each."""
+    annotations, rows = covariates_of(dataset, [batch, *covariates]), np.arange(len(dataset.samples))
+    if not annotations:
+        return np.empty((len(rows), 0))
+    coding = learn_coding(annotations, rows, dataset.outcome.effective_sample_size(dataset.groups), batch)
+    unknown = [~is_known(covariate, annotations) for covariate in coding]
+    return np.column_stack([coded(coding, annotations, rows), *(marks for marks in unknown if marks.any())])

@@ -1,0 +1,107 @@
+"""From a file of new samples to the table of their predictions, for the command and for Python alike."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from charshrink.data.cohort.non_genes import set_clinical_aside
+from charshrink.data.dataset import Dataset
+from charshrink.data.names import names_a_sample
+from charshrink.data.options import ReadOptions
+from charshrink.data.read import read_dataset
+from charshrink.errors import InputError
+from charshrink.files import PathLike
+from charshrink.model.prediction import Prediction, predict
+from charshrink.model.saved import Model
+from charshrink.outcomes.kinds import ALIGNMENTS
+
+
+def read_samples(path: PathLike, keys: Mapping[str, Any], model: Model) -> Dataset:
+    """A file with several columns for each sample is read by the same one as the training file."""
+    covariates = [covariate["name"] for covariate in model.joint["covariates"]] if model.joint else []
+    options = ReadOptions.of({**keys, "covariates": covariates})
+    known = {*model.genes, *(name for gene in model.genes for name in model.aliases.get(gene, ()))}
+    if measure := not options.measure and model.training.get("measure"):
+        with suppress(InputError):  # it has no such columns, and is read on its own terms
+            return read_dataset(path, replace(options, measure=measure), known)
+    dataset = read_dataset(path, options, known, as_is=model.reference is None)
+    if model.reference:
+        set_clinical_aside(dataset, known)
+    return dataset
+
+
+def alignment_for(model: Model, asked: str | None) -> str:
+    """By default a model of format 1 takes values as they stand."""
+    if asked not in (None, *ALIGNMENTS):
+        raise InputError("align", f"there is no alignment {asked!r}", f"Use one of {', '.join(ALIGNMENTS)}")
+    return asked or ("auto" if model.reference else "none")
+
+
+def prediction_table(
+    model: Model, dataset: Dataset, result: Prediction, coverage: float, labelled: bool = False
+) -> tuple[pd.DataFrame, list[str]]:
+    """Returns a row for each sample, and all the warnings."""
+    trusted, told = np.array(result.reasons) == "", dataset.cautions + result.warnings
+    predicted, last = model.transfer.table(result.scores, result.called, trusted)
+    table = pd.DataFrame({"sample": dataset.samples, **(dataset.outcome.columns() if labelled else {}), **predicted})
+    if result.unfamiliar is not None:
+        table["unfamiliar"] = result.unfamiliar
+    if model.training.get("synthetic"):
+        table["synthetic"] = True
+        told.append("The model was fitted to synthetic data.")
+    if not model.training.get("converged"):
+        told.append("Some of the fits that made this model did not converge.")
+    table = table.assign(**last, reason=list(result.reasons))
+    if (margin := model.margin(coverage)) is None:
+        return table, told
+    if np.isinf(margin):
+        told.append(f"The model has seen too few subjects to rule anything out at {coverage:.0%}. Lower the coverage.")
+    return table.assign(**model.transfer.sureness(result.scores, result.called, trusted, margin)), told
+
+
+def predicted_frame(
+    model: Model,
+    samples: PathLike | pd.DataFrame,
+    coverage: float,
+    align: str | None,
+    transformed: bool,
+    allow_missing: bool,
+    reading: Mapping[str, Any],
+) -> pd.DataFrame:
+    """See `Model.predict`."""
+    ReadOptions(**reading)  # an unknown keyword is an error
+    if isinstance(samples, pd.DataFrame):
+        path: PathLike = "the data frame"
+        dataset = _read_frame(samples, reading, model)
+    else:
+        path, dataset = samples, read_samples(samples, reading, model)
+    result = predict(
+        model, path, dataset, alignment_for(model, align), transformed=transformed, allow_missing=allow_missing
+    )
+    table, told = prediction_table(model, dataset, result, coverage)
+    for text in told:
+        warnings.warn(text, stacklevel=3)
+    return table.set_index("sample")
+
+
+def _read_frame(frame: pd.DataFrame, reading: Mapping[str, Any], model: Model) -> Dataset:
+    """A frame is read as its file would be, so that one set of rules serves both."""
+    has_ids = isinstance(frame.index, pd.RangeIndex) and any(names_a_sample(str(name)) for name in frame.columns)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "frame.tsv")
+        frame.to_csv(path, sep="\t", index=not has_ids, index_label="sample")
+        try:
+            return read_samples(path, {"decimal": ".", **reading}, model)
+        except InputError as error:
+            raise InputError(
+                "the data frame" if error.where == path else error.where, error.cause, error.cure
+            ) from None
