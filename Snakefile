@@ -26,7 +26,7 @@ rule all:
         "results/report.html",
         rules.report_page.input,
         all_results("pdf"),
-        [f"results/{name}/models/{method}.json" for name in DATASETS for method in FINAL_K[name]],
+        [f"results/{name}/models/{method}.json" for name in DATASETS for method in SAVED[name]],
 
 
 rule simulation:

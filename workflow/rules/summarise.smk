@@ -10,8 +10,8 @@ for kind, suffix in KINDS.items():
             dataset=rules.prepare.output[0],
             splits=split_batches,
             permutations=permutation_batches,
-            models=for_methods(rules.final_fit.output.model),
-            finals=for_methods(rules.final_fit.output.record),
+            models=for_methods(rules.final_fit.output.model, SAVED),
+            finals=for_methods(rules.final_fit.output.record, SAVED),
             cohorts=for_cohorts("results/{name}/work/cohorts/{cohort}/dataset.npz"),
             forcing=when_outdated(f"tables{suffix}"),
         output:

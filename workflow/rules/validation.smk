@@ -1,3 +1,6 @@
+COHORT_RECORD = "results/{name}/work/cohorts/{cohort}/{method}.json"
+
+
 rule prepare_cohort:
     """Read and transform a validation cohort, and check that it can be matched."""
     input:
@@ -34,11 +37,13 @@ rule validate:
         forcing=when_outdated("validate"),
     output:
         model="results/{name}/models/validation/{cohort}/{method}.json",
-        record="results/{name}/work/cohorts/{cohort}/{method}.json",
+        record=COHORT_RECORD,
     log:
         "results/{name}/logs/validate/{cohort}/{method}.log",
     benchmark:
         "results/{name}/logs/validate/{cohort}/{method}.benchmark.txt"
+    wildcard_constraints:
+        method="|".join(name for name in METHODS if name not in NOT_LINEAR),
     conda:
         ENV
     resources:
@@ -53,6 +58,20 @@ rule validate:
         "../scripts/validate.py"
 
 
+if NOT_LINEAR:
+
+    # The same for the methods that have no model to save.
+    use rule validate as validate_unsaved with:
+        input:
+            dataset=rules.prepare.output[0],
+            cohort=rules.prepare_cohort.output[0],
+            forcing=when_outdated("validate_unsaved"),
+        output:
+            record=COHORT_RECORD,
+        wildcard_constraints:
+            method="|".join(NOT_LINEAR),
+
+
 for kind, suffix in KINDS.items():
 
     rule:
@@ -63,8 +82,8 @@ for kind, suffix in KINDS.items():
             dataset=rules.prepare.output[0],
             evidence="results/{name}/gene_evidence.tsv",
             cohorts=for_cohorts(rules.prepare_cohort.output[0]),
-            records=for_cohorts(rules.validate.output.record),
-            models=for_methods(rules.final_fit.output.model),
+            records=for_cohorts(COHORT_RECORD),
+            models=for_methods(rules.final_fit.output.model, SAVED),
             forcing=when_outdated(f"validation_tables{suffix}"),
         output:
             **stage_tables("validation", kind),
@@ -176,9 +195,9 @@ rule validation_added_value:
         dataset=rules.prepare.output[0],
         joint="results/{name}/models/joint.json",
         cohorts=for_cohorts(rules.prepare_cohort.output[0]),
-        records=lambda wildcards: for_cohorts(
-            rules.validate.output.record.replace("{method}", primary(wildcards))
-        )(wildcards),
+        records=lambda wildcards: for_cohorts(COHORT_RECORD.replace("{method}", primary(wildcards)))(
+            wildcards
+        ),
         forcing=when_outdated("validation_added_value"),
     output:
         **stage_tables("added_validation"),

@@ -37,6 +37,7 @@ properties:
         group: *text
         sample_sheet: *text
         annotation: *text
+        genes: *text
         id_column: *text
         worksheet: *text
         encoding: *text
@@ -132,6 +133,19 @@ properties:
     uniqueItems: true
     items: *text
     default: [characteristic, characteristic_ridge, glasso, guo, mai, witten, ledoit_wolf]
+  estimators:
+    type: object
+    propertyNames: { pattern: '^[A-Za-z]\w*\Z', maxLength: 40, cure: "Name a method with letters, digits and '_'" }
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [class]
+      properties:
+        class: { type: string, pattern: '.[.:]\w+\Z', cure: "Give package.module.Class, or my_file.py:Class" }
+        parameters: { type: object }
+        grid: { type: object, additionalProperties: { type: array, minItems: 1, items: {}, cure: List the values to try } }
+        scale: { type: boolean }
+        linear: { type: boolean }
   max_genes: { type: array, uniqueItems: true, items: { type: integer, minimum: 1 }, default: [] }
   primary: *text
   fdr: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.1, cure: Give a share such as 0.1 }

@@ -8,6 +8,7 @@ from charshrink.pipeline.config import FILE_KEYS
 from charshrink.pipeline.provenance import recorded_job
 from charshrink.pipeline.sweep import adopt_unrecorded
 from charshrink.study.cohort import keep_shared, prepare_cohort
+from charshrink.study.gene_list import keep_listed
 from charshrink.study.methods import check_class_count
 from charshrink.study.preflight import preflight
 
@@ -19,6 +20,8 @@ with recorded_job(snakemake):
     for number, cohort in enumerate(entry.get("validate", ()), 1):
         own = {key: files[f"{key}{number}"] for key in FILE_KEYS if f"{key}{number}" in files}
         cohorts.append(cohort | own | {"gene_table": files.get("gene_table")})
+    if "genes" in entry:
+        keep_listed(entry["genes"], dataset)
     check_class_count(entry["source"], snakemake.config["methods"], len(dataset.classes))
     prepared = [prepare_cohort(cohort["source"], cohort, dataset) for cohort in cohorts]
     keep_shared(dataset, prepared)

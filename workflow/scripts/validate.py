@@ -11,5 +11,6 @@ with recorded_job(snakemake):
     training, cohort = Dataset.load(snakemake.input.dataset), Dataset.load(snakemake.input.cohort)
     protocol = Protocol(**params.protocol)
     model, record = validate_cohort(training, cohort, w.cohort, w.method, params.k, protocol, params.align)
-    model.save(snakemake.output.model)
+    if path := snakemake.output.get("model"):
+        model.save(path)
     write_json(snakemake.output.record, record)

@@ -42,13 +42,15 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     settings = _settings(given)
     options = reading_keys(given)
     entry = {"name": given.name or folder_name(given.file), "source": given.file, **options}
-    entry |= {key: value for key in ("priors", "sensitivity") if (value := getattr(given, key))}
+    entry |= {key: value for key in ("priors", "sensitivity", "genes") if (value := getattr(given, key))}
     entry |= _cohorts(given, kind_of(options))
     geo_url = _checked(entry, settings)["geo_url"]
     local = {name: _fetched(entry[name], entry.get("platform"), geo_url) for name in config.FILE_KEYS if name in entry}
-    reading = options | {name: path for name, path in local.items() if name != "source"}
+    reading = options | {name: path for name, path in local.items() if name not in ("source", "genes")}
     facts = inspect_file(local["source"], reading, bool(given.gene_table))
     print(*summary_lines(facts, others=False), sep="\n")
+    for note in config.omissions(settings | {"datasets": [entry]}):
+        print(f"Note: {note}")
     if kind_of(options) == CLASSES:
         _require_a_label(given, facts)
         entry["label"], classes = facts["label"], facts["entry"].get("classes") or list(facts["classes"])
@@ -66,7 +68,10 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
 def _settings(given: argparse.Namespace) -> dict[str, Any]:
     settings: dict[str, Any] = RECOMMENDED | {"splits": given.splits}
     if given.compare:
-        settings |= {"methods": list(METHODS), "k": [COMPARED_K, "all"], "final_k": "all"}
+        settings |= {"methods": list(METHODS)}
+    settings["methods"] = list(dict.fromkeys([*settings["methods"], *(given.methods or ())]))
+    if any(name in METHODS and METHODS[name].square for name in settings["methods"]):
+        settings |= {"k": [COMPARED_K, "all"], "final_k": "all"}
     settings |= {key: value for key in ("max_genes", *config.GENE_KEYS) if (value := getattr(given, key))}
     return settings | {key: url for key in config.MIRROR_KEYS if (url := getattr(given, key) or _own_mirror(key))}
 

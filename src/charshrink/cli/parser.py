@@ -73,6 +73,14 @@ def build_parser() -> argparse.ArgumentParser:
     analyse.add_argument("--gene-sets", metavar="reactome|FILE", help="test pathways, from Reactome or a GMT file")
     analyse.add_argument("--max-genes", type=_positive, metavar="N", help="the size of the panel")
     analyse.add_argument("--compare", action="store_true", help="run the other methods too")
+    analyse.add_argument(
+        "--method",
+        dest="methods",
+        action="append",
+        metavar="NAME",
+        help="run this method too: elastic_net, forest, svm, or one of the paper's",
+    )
+    analyse.add_argument("--genes", metavar="FILE", help="use only the genes that this file lists, by ID or symbol")
     analyse.add_argument("--splits", type=_positive, default=RECOMMENDED["splits"], metavar="N")
     analyse.add_argument("--name", metavar="NAME", help="for the config file and the folder under results/")
     analyse.add_argument("--cores", type=_positive, metavar="N", help="all by default")

@@ -1,7 +1,7 @@
 """A fitted linear rule, and the ways to make one from a method's estimates."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -43,6 +43,15 @@ class Rule(NamedTuple):
         return (self.coef != (self.coef[0] if len(self.coef) > 1 else 0)).any(axis=0)
 
     @property
+    def is_linear(self) -> bool:
+        return True
+
+    @property
+    def genes(self) -> int | None:
+        """How many genes it uses, or None if it does not show that."""
+        return int(self.support.sum())
+
+    @property
     def size(self) -> int:
         """The number of nonzeros over all contrasts."""
         return int(np.count_nonzero(contrasts_of(self.coef[:, self.support])))
@@ -59,6 +68,26 @@ class Choice(NamedTuple):
     rule: Rule
     edge: str
     held_out: Floats | None = None
+
+
+class Tuner(Protocol):
+    """What every kind of search tells of itself: each setting's held-out loss, and the fits that it has made."""
+
+    fits: int
+    unconverged: int
+    seconds: float
+
+    @property
+    def grid(self) -> list[Setting]: ...
+
+    @property
+    def loss(self) -> Floats: ...
+
+    @property
+    def standard_error(self) -> Floats: ...
+
+    @property
+    def paired_standard_error(self) -> Floats: ...
 
 
 def centred_means(moments: Moments) -> Floats:

@@ -23,8 +23,16 @@ def misclassification(results: Results) -> Figure:
     return figure
 
 
+def scores(results: Results) -> Figure:
+    table = results.table("performance").dropna(subset=results.score_name)
+    figure, axes = _boxes(results, table.assign(value=table[results.score_name]), means=True)
+    axes.axhline(results.score.chance, color="0.5", linewidth=0.7, linestyle="--")
+    axes.set_ylabel(results.score.axis)
+    return figure
+
+
 def model_size(results: Results) -> Figure:
-    table = results.table("performance")
+    table = results.table("performance").dropna(subset="model_size").astype({"model_size": int})
     figure, axes = _boxes(results, table.assign(value=table["model_size"]), means=False)
     smallest, largest = table["model_size"].min(), table["model_size"].max()
     if smallest > 0:

@@ -24,7 +24,7 @@ from charshrink.figures.style import (
 )
 from charshrink.results.folder import Results
 
-LOSSES = {"error": "Error (%)", "brier": "Brier score", "log loss": "Log loss"}
+LOSSES = {"squared error": "Squared error", "error": "Error (%)", "brier": "Brier score", "log loss": "Log loss"}
 
 
 def draw_confusion(axes: Axes, percentages: Floats, numbers: Floats) -> None:
@@ -99,9 +99,13 @@ def _many_curves(table: DataFrame) -> Figure:
 
 def tuning(results: Results) -> Figure:
     table = results.table("tuning")
-    figure, panels = panel_grid(len(results.methods), 4, 1.95, 0.3)
-    for method, axes in zip(results.methods, panels):
+    figure, panels = panel_grid(table["method"].nunique(), 4, 1.95, 0.3)
+    for method, axes in zip(table["method"].unique(), panels):
         points = table[table["method"] == method].dropna(axis=1, how="all")
+        axes.set(title=results.labels[method], ylabel=LOSSES[points["loss"].iloc[0]])
+        if "alpha" not in points:
+            _draw_grid(axes, points)
+            continue
         second = next((name for name in ("n_components", "gamma") if name in points), "method")
         scale, chosen = 100 if points["loss"].iloc[0] == "error" else 1, points[points["chosen"]]
         for value, curve in points.sort_values("alpha").groupby(second):
@@ -117,9 +121,18 @@ def tuning(results: Results) -> Figure:
         if second == "method" or not results.classes:  # these grids are geometric
             axes.set_xscale("log")
             plain_log_axis(axes.xaxis, (1,) if points["alpha"].max() > 25 * points["alpha"].min() else (1, 2, 5))
-        axes.set(title=results.labels[method], xlabel="alpha", ylabel=LOSSES[points["loss"].iloc[0]])
+        axes.set_xlabel("alpha")
         axes.set_ylim(bottom=Drawing.of(results).lowest_score)
     return figure
+
+
+def _draw_grid(axes: Axes, points: DataFrame) -> None:
+    """A declared estimator's settings, in the order of its grid."""
+    places, chosen = np.arange(len(points)), points["chosen"].to_numpy(bool)
+    axes.errorbar(places, points["cv_loss"], points["cv_se"], color=COLOURS[0], elinewidth=0.5)
+    axes.plot(places[chosen], points["cv_loss"][chosen], "o", ms=7, mfc="none", mec=COLOURS[1], mew=1.3, zorder=4)
+    axes.set_xticks(places[chosen], [short(text, 24) for text in points["setting"][chosen]])
+    axes.set_xlabel("The grid, in order")
 
 
 def panels(results: Results) -> Figure:

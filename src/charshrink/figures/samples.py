@@ -56,13 +56,14 @@ def overview(results: Results) -> Figure:
 
 def axes(results: Results) -> Figure:
     table = results.table("axes")
+    methods = table["method"].unique()
     figure, panels = panel_grid(
-        len(results.methods),
+        len(methods),
         4,
-        2.8 if len(results.methods) == 1 else 1.95,
+        2.8 if len(methods) == 1 else 1.95,
         0.7 + 0.05 * min(len(results.classes), MOST_NAMED),
     )
-    for method, panel in zip(results.methods, panels):
+    for method, panel in zip(methods, panels):
         part = table[table["method"] == method]
         if part["axis_2"].any():
             panel.set_ylabel("Axis 2")

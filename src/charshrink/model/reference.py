@@ -17,6 +17,9 @@ from charshrink.outcomes.association import f_statistics
 LANDMARKS = 2000  # genes beside the model's, by which a shift is measured and a sample aligned
 OWN_ANCHORS = 30  # of the model's genes, so that a file with only a panel can be judged too
 FEW_SAMPLES = (0.4, 0.5)  # the agreement that is assumed where the halves are too small to measure it
+FOLDS = 10
+MANY_SUBJECTS = 100  # from which choosing the genes hardly narrows their spread
+MOST_BIAS = 1.75  # a few held-out samples give a rough limit, and a wide one lets anything pass
 MARGIN = 3.0  # robust standard deviations of the training samples' log distances
 
 
@@ -31,10 +34,8 @@ def reference_of(dataset: Dataset, genes: Ints, usable: Ints, priors: Any = None
     columns = np.concatenate([genes, np.union1d(others[::step], np.setdiff1d(anchors, genes))])
     V = imputed(dataset.values.take(columns, axis=1))
     places = [int(np.flatnonzero(columns == anchor)[0]) for anchor in anchors]
-    counts = np.bincount(y)
-    shares = counts / len(y)
-    means = np.array([V[y == j].mean(axis=0) for j in range(len(counts))])
-    within = ((V - means[y]) ** 2).sum(axis=0) / max(len(y) - len(counts), 1)
+    shares = np.bincount(y) / len(y)
+    means, within = _moments(V, y)
     reference = Reference(
         genes=[dataset.features[i] for i in columns],
         symbols=[dataset.symbols[i] for i in columns],
@@ -48,10 +49,42 @@ def reference_of(dataset: Dataset, genes: Ints, usable: Ints, priors: Any = None
         agreement=_agreement(dataset, y, usable),
     )
     if len(genes):
-        # A sample is nearer to its own class's mean than a new one would be, by a known factor.
-        outside = means[y] + (V - means[y]) * (counts / np.maximum(counts - 1, 1))[y, None]
-        reference.limit = limit_of(distances(reference, outside[:, : len(genes)]), len(genes))
+        usual = limit_of(_own_distances(reference, V[:, : len(genes)], y), len(genes))
+        reference.limit = usual * _selection_bias(dataset, y, usable, len(genes))
     return reference
+
+
+def _moments(V: Floats, y: Ints) -> tuple[Floats, Floats]:
+    """Returns the classes' means (J×genes), and the variances about them."""
+    means = np.array([V[y == j].mean(axis=0) for j in range(y.max() + 1)])
+    return means, ((V - means[y]) ** 2).sum(axis=0) / max(len(y) - len(means), 1)
+
+
+def _own_distances(reference: Reference, V: Floats, y: Ints) -> Floats:
+    """A training sample is nearer to its own class's mean than a new one would be, by a known factor."""
+    counts, means = np.bincount(y), reference.means[y, : V.shape[1]]
+    return distances(reference, means + (V - means) * (counts / np.maximum(counts - 1, 1))[y, None])
+
+
+def _selection_bias(dataset: Dataset, y: Ints, usable: Ints, genes: int) -> float:
+    """Returns the factor by which a limit from the training samples is too tight for new ones.
+
+    Among many genes and few samples, those are chosen that happen to vary little within the classes. So this chooses as
+    many in each fold, and compares the limit of the fold's own samples with that of the held-out ones.
+    """
+    if dataset.groups.max() >= MANY_SUBJECTS:
+        return 1.0
+    own, unseen = [], []
+    fold = _dealt(dataset.groups, y, FOLDS)
+    for train, held in ((np.flatnonzero(fold != f), np.flatnonzero(fold == f)) for f in np.unique(fold)):
+        if len(set(y[train])) <= y.max() or np.bincount(y[train]).min() < 2:
+            continue
+        V = imputed(dataset.values[:, usable[_strongest(dataset.values, y, train, usable)[:genes]]])
+        means, within = _moments(V[train], y[train])
+        reference = Reference([], [], np.ones(0), np.ones(0), means, within, 1.0)
+        own.append(limit_of(_own_distances(reference, V[train], y[train]), genes))
+        unseen += list(distances(reference, V[held]))
+    return float(np.clip(limit_of(np.array(unseen), genes) / np.mean(own), 1, MOST_BIAS)) if own else 1.0
 
 
 def _rounded(values: Floats) -> Floats:
@@ -73,10 +106,16 @@ def _strongest(X: Floats, y: Ints, rows: Ints, usable: Ints) -> Ints:
     return np.argsort(-np.nan_to_num(f_statistics(X, y, rows)[0][usable]), kind="stable")
 
 
+def _dealt(groups: Ints, y: Ints, parts: int) -> Ints:
+    """Returns each sample's part, when the subjects of each class are shuffled and dealt in turn."""
+    first = np.unique(groups, return_index=True)[1]
+    order = np.lexsort((np.random.default_rng(0).random(len(first)), y[first]))
+    return (np.argsort(order) % parts)[groups]
+
+
 def _agreement(dataset: Dataset, y: Ints, usable: Ints) -> list[float]:
     """How one half of the subjects bears out the other, with anchors that the other chose."""
-    first = np.unique(dataset.groups, return_index=True)[1]
-    side = (np.argsort(np.lexsort((np.random.default_rng(0).random(len(first)), y[first]))) % 2 == 1)[dataset.groups]
+    side = _dealt(dataset.groups, y, 2) == 1
     shares = []
     for ours, theirs in permutations((np.flatnonzero(side), np.flatnonzero(~side))):
         anchors = usable[_strongest(dataset.values, y, ours, usable)[:ANCHORS]]

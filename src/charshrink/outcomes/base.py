@@ -21,6 +21,7 @@ class Outcome(ABC):
     kind: ClassVar[str]
     score_names: ClassVar[tuple[str, ...]]  # the first is the one that a study is judged by
     signal_score: ClassVar[str]  # tells signal from none, whatever the mix; higher is better
+    grid_loss: ClassVar[str]  # what a declared estimator is tuned by
     fewest_tested: ClassVar[int]  # the samples that a test set needs for a score
     names: Sequence[str]  # of the classes, if there are any
     name: str  # of the column that a number or a time came from
@@ -110,6 +111,10 @@ class Outcome(ABC):
     @abstractmethod
     def log_loss(self, scores: Floats) -> tuple[float, Floats]:
         """Returns the negative log likelihood of these scores, up to a constant, and its gradient in them."""
+
+    @abstractmethod
+    def target(self, level: float, unit: float) -> Any:
+        """Returns the outcome as scikit-learn's estimators take it. A number is less `level`, and in this `unit`."""
 
     def level(self) -> float:
         """Returns the score of a model that knows no gene, where all samples share one."""

@@ -60,6 +60,7 @@ class Classes(Outcome):
     kind = "classes"
     score_names = ("error", "balanced_error", "auc")
     signal_score = "auc"
+    grid_loss = "brier"
     fewest_tested = 1
     name = ""
 
@@ -158,6 +159,9 @@ class Classes(Outcome):
     def working_response(self) -> Floats:
         member = self.design()
         return member - member.mean(axis=0)
+
+    def target(self, level: float, unit: float) -> Ints:
+        return self.labels
 
     def design(self) -> Floats:
         return np.eye(self.score_count)[self.labels]

@@ -33,6 +33,7 @@ class Numeric(Response):
     kind = "numeric"
     score_names = ("r2", "rmse")
     signal_score = "r2"
+    grid_loss = "squared error"
     width = 1
     prediction_name = "predicted"
 
@@ -49,6 +50,9 @@ class Numeric(Response):
 
     def working_response(self) -> Floats:
         return self.values - self.y.mean()
+
+    def target(self, level: float, unit: float) -> Floats:
+        return (self.y - level) / unit
 
     def level(self) -> float:
         return float(self.y.mean())

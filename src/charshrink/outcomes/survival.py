@@ -43,6 +43,7 @@ class Survival(Response):
     kind = "survival"
     score_names = ("c_index",)
     signal_score = "c_index"
+    grid_loss = "log loss"
     width = 2
     prediction_name = "risk"
 
@@ -66,6 +67,10 @@ class Survival(Response):
 
     def is_fittable(self, rows: Bools) -> bool:
         return bool(self.event[rows].sum() >= 2)
+
+    def target(self, level: float, unit: float) -> Any:
+        """scikit-survival's structured array."""
+        return np.array(list(zip(self.event, self.time)), [("event", bool), ("time", float)])
 
     def working_response(self) -> Floats:
         """The martingale residuals of the model with no genes."""

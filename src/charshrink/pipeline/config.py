@@ -12,14 +12,16 @@ from jsonschema import Draft202012Validator, ValidationError
 from charshrink.data.fetch.sources import DEMOS, accession, cached_name, is_fetched, is_remote
 from charshrink.data.genes.sets import read_gene_sets
 from charshrink.errors import InputError, listed
+from charshrink.estimators.declared import READY
 from charshrink.files import PathLike
 from charshrink.outcomes.kinds import CLASSES, SURVIVAL, kind_of
+from charshrink.pipeline.methods import declaration_of, methods_of
 from charshrink.pipeline.recommended import RESERVED
 from charshrink.study.methods import MAX_SQUARE, METHODS
 from charshrink.study.protocol import ALL, DATASET_KEYS
 
 Config = Mapping[str, Any]
-FILE_KEYS = ("source", "sample_sheet", "annotation")
+FILE_KEYS = ("source", "sample_sheet", "annotation", "genes")
 GENE_KEYS = ("gene_table", "gene_sets")
 MIRROR_KEYS = ("geo_url", "gene_table_url", "gene_sets_url")
 PAPERS = {"methods": [name for name in METHODS if name != "signature"], "k": [100, 200, 300]}  # the defaults
@@ -54,15 +56,26 @@ def validate(
     if check_files and settings.get("gene_sets") in gene_files(settings):
         read_gene_sets(settings["gene_sets"])  # so that a bad file is refused before any fit
     settings.setdefault("final_k", max((k for k in settings["k"] if k != ALL), default=ALL))
-    settings.setdefault("primary", next(iter(final_runs(settings))))
-    if settings["primary"] not in final_runs(settings):
-        raise InputError(
-            where,
-            f"`primary` is {settings['primary']!r}, which is not run at k = {settings['final_k']}",
-            f"Choose one of {listed(final_runs(settings))}, or add it to `methods`",
-        )
+    _settle_primary(settings, where)
     settings["permutation_splits"] = min(settings["permutation_splits"], settings["splits"])
     return settings
+
+
+def _settle_primary(settings: dict[str, Any], where: str) -> None:
+    """The report's genes, heatmap and formula are those of a saved model, so the primary method must be linear."""
+    run, saved = final_runs(settings), saved_runs(settings)
+    primary = settings.setdefault("primary", next(iter(saved or run)))
+    if primary not in run:
+        cause = f"`primary` is {primary!r}, which is not run at k = {settings['final_k']}"
+        raise InputError(where, cause, f"Choose one of {listed(run)}, or add it to `methods`")
+    if primary not in saved:
+        cause = f"{primary!r} is not linear, so it has no saved model, heatmap or formula, and cannot be `primary`"
+        cure = (
+            f"Make one of {listed(saved)} primary"
+            if saved
+            else "Add a linear method, such as `signature`, to `methods`"
+        )
+        raise InputError(where, cause, cure)
 
 
 def _completed(value: Any, schema: Config) -> Any:
@@ -76,6 +89,8 @@ def _completed(value: Any, schema: Config) -> Any:
         defaults = {key: part["default"] for key, part in known.items() if "default" in part}
         given = {str(key): item for key, item in value.items() if item is not None or key not in known}
         return {key: _completed(item, known.get(key, others)) for key, item in (given | defaults | given).items()}
+    if not schema:  # an estimator's own parameter, which YAML reads as text if it is written as 1e-3
+        return float(value) if isinstance(value, str) and re.fullmatch(r"-?[\d.]+e[+-]?\d+", value) else value
     if "array" in types and not ("string" in types and isinstance(value, str)):
         return [_completed(item, schema["items"]) for item in (value if isinstance(value, list | tuple) else [value])]
     if isinstance(value, str) and {"integer", "number"} & set(types) and re.fullmatch(r"\d*\.?\d+", value):
@@ -102,10 +117,14 @@ def _explain(error: Any) -> tuple[str, str]:
 
 def _conflicts(settings: Config) -> Iterator[tuple[str, str]]:
     """Causes and cures of what the schema cannot see."""
+    methods = methods_of(settings)
     for method in settings["methods"]:
-        if method not in METHODS:
-            yield f"unknown method {method!r}", f"Choose from {listed(METHODS, 40)}"
-        elif METHODS[method].square and (large := [k for k in settings["k"] if k != ALL and k > MAX_SQUARE]):
+        if method not in methods:
+            yield (
+                f"unknown method {method!r}",
+                f"Choose from {listed([*METHODS, *READY], 40)}, or declare it under `estimators`",
+            )
+        elif methods[method].square and (large := [k for k in settings["k"] if k != ALL and k > MAX_SQUARE]):
             cause = f"k = {large[0]} is too large for the p×p matrices of {method}, whose limit is {MAX_SQUARE}"
             yield cause, f'Lower `k`, use "all" (which leaves {method} out), or remove {method} from `methods`'
     if not runs(settings):
@@ -131,23 +150,28 @@ def _outcome_conflicts(settings: Config, entry: Config) -> Iterator[tuple[str, s
         yield f"{name!r} has more than one outcome", "Give `label`, or `outcome`, or `time` with `event`"
     if kind != SURVIVAL and (given := [key for key in ("start", "horizon", "risk_groups") if key in entry]):
         yield f"`{given[0]}` is for a survival time, and {name!r} has none", "Remove it, or give `time` and `event`"
-    if kind == CLASSES:
-        return
-    if given := [key for key in ("classes", "synonyms", "priors", "sensitivity") if key in entry]:
+    if kind != CLASSES and (given := [key for key in ("classes", "synonyms", "priors", "sensitivity") if key in entry]):
         yield f"`{given[0]}` is for classes, and {name!r} has a {kind} outcome", "Remove it"
-    unfit = [method for method in settings["methods"] if method in METHODS and kind not in METHODS[method].kinds]
-    for_others = any(kind_of(other) == CLASSES for other in settings["datasets"])
-    if unfit and not for_others and settings["methods"] != PAPERS["methods"]:
-        cause = f"{listed(unfit)} can only tell classes apart, and {name!r} has a {kind} outcome"
-        yield cause, "Use `methods: [signature]`, and leave out --compare"
+    methods, kinds = methods_of(settings), {kind_of(other) for other in settings["datasets"]}
+    unfit = [method for method in settings["methods"] if kinds.isdisjoint(methods[method].kinds)]
+    if unfit and settings["methods"] != PAPERS["methods"]:
+        can = "tell classes apart" if methods[unfit[0]].kinds == (CLASSES,) else "serve classes and numbers"
+        cause = f"{listed(unfit)} can only {can}, and {name!r} has a {kind} outcome"
+        yield cause, "Take it out of `methods`, or leave out --compare or --method"
 
 
 def settings_for(settings: Config, entry: Config) -> dict[str, Any]:
-    """The settings as they apply to one data set. Any outcome but classes has the signature, by default unscreened."""
-    if kind_of(entry) == CLASSES:
-        return dict(settings)
-    screen = {"k": [ALL], "final_k": ALL} if settings["k"] == PAPERS["k"] else {}
-    return {**settings, "methods": ["signature"], "primary": "signature", **screen}
+    """The settings as they apply to one data set: with the methods that serve its outcome.
+
+    If none of those is linear, it has the signature too. Any outcome but classes is by default unscreened.
+    """
+    kind, methods = kind_of(entry), methods_of(settings)
+    own = {**settings, "methods": [name for name in settings["methods"] if kind in methods[name].kinds]}
+    if kind != CLASSES and settings["k"] == PAPERS["k"]:
+        own |= {"k": [ALL], "final_k": ALL}
+    if not saved_runs(own):
+        own["methods"] = ["signature", *own["methods"]]
+    return own if settings["primary"] in own["methods"] else own | {"primary": next(iter(saved_runs(own)))}
 
 
 def gene_files(settings: Config) -> list[str]:
@@ -193,7 +217,8 @@ def downloads(settings: Config) -> dict[str, list[str | None]]:
 
 def runs(settings: Config) -> list[tuple[str, str]]:
     """Each method with each k that it can take."""
-    return [(m, str(k)) for m in settings["methods"] for k in settings["k"] if not (k == ALL and METHODS[m].square)]
+    methods = methods_of(settings)
+    return [(m, str(k)) for m in settings["methods"] for k in settings["k"] if not (k == ALL and methods[m].square)]
 
 
 def final_runs(settings: Config) -> dict[str, str]:
@@ -201,9 +226,18 @@ def final_runs(settings: Config) -> dict[str, str]:
     return {method: k for method, k in runs(settings) if k == str(settings["final_k"])}
 
 
+def saved_runs(settings: Config) -> dict[str, str]:
+    """Those of the `final_runs` that give a saved model."""
+    methods = methods_of(settings)
+    return {name: k for name, k in final_runs(settings).items() if methods[name].linear}
+
+
 def omissions(settings: Config) -> list[str]:
-    left_out = [method for method in settings["methods"] if ALL in settings["k"] and METHODS[method].square]
-    return [f"{METHODS[method].label} needs p×p matrices, so it is left out for k = all." for method in left_out]
+    methods = [methods_of(settings)[name] for name in settings["methods"]]
+    large = [method.label for method in methods if ALL in settings["k"] and method.square]
+    notes = [f"{label} needs p×p matrices, so it is left out for k = all." for label in large]
+    opaque = [method.label for method in methods if not method.linear]
+    return notes + [f"{label} is not linear, so it has no saved model, heatmap or formula." for label in opaque]
 
 
 def priors(settings: Config, entry: Config) -> Any:
@@ -222,11 +256,13 @@ def cohort_reading(cohort: Config) -> dict[str, Any]:
     return {key: value for key, value in cohort.items() if key != "align"}
 
 
-def protocol(settings: Config, entry: Config) -> dict[str, Any]:
-    """The fields of a data set's `Protocol`. A single `max_genes` brings the usual smaller sizes with it."""
+def protocol(settings: Config, entry: Config, method: str = "") -> dict[str, Any]:
+    """The fields of a data set's `Protocol` for a method. A single `max_genes` brings the usual smaller sizes."""
     caps = sorted(settings["max_genes"])
     panels = [*(size for size in PANEL_LADDER if size < caps[0]), *caps] if len(caps) == 1 else caps
     shared = {key: settings[key] for key in ("seed", "folds", "screen_in_folds", "one_se")}
+    if declaration := declaration_of(settings, method):
+        shared["estimator"] = declaration
     return (
         shared
         | {key: entry[key] for key in DATASET_KEYS}

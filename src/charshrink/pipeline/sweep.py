@@ -7,7 +7,7 @@ from typing import Any
 
 from charshrink.files import PathLike, write_json
 from charshrink.outcomes.kinds import CLASSES
-from charshrink.pipeline.config import final_runs, settings_for
+from charshrink.pipeline.config import saved_runs, settings_for
 from charshrink.pipeline.provenance import RECORDS, Record, changed, identities, read_record, remove_if_untouched
 from charshrink.results.outputs import OUTPUTS, Output, all_outputs
 from charshrink.study.methods import METHODS
@@ -80,7 +80,7 @@ def _wanted(results: Path, settings: Mapping[str, Any]) -> set[str]:
     wanted = {results / "report.html", results / "answer.txt"}
     for entry in settings["datasets"]:
         folder = results / entry["name"]
-        methods = final_runs(settings_for(settings, entry))
+        methods = saved_runs(settings_for(settings, entry))
         cohorts = [cohort["name"] for cohort in entry.get("validate", ())]
         wanted |= {folder / name for name in _files(all_outputs(settings, entry), methods, cohorts)}
         if entry.get("covariates"):

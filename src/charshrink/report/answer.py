@@ -34,7 +34,7 @@ def _rests_on_repeats(results: Results) -> bool:
 
 
 def against_primary(results: Results) -> list[dict[str, Any]]:
-    """Each other method's error less the primary's, with its interval and p-values."""
+    """Each other method's score less the primary's, with its interval and p-values."""
     rows = []
     for row in results.at_final_k("comparisons").to_dict("records") if results.has("comparisons") else ():
         if row["method_b"] == results.primary:
@@ -60,7 +60,8 @@ def verdict(results: Results) -> str:
     if results.at_final_k("summary")["splits"].min() < 2:
         return "One split cannot show whether the methods differ."
     clear = [test for test in tests if test["p_primary"] < LEVEL]
-    better, worse = ([results.labels[t["method"]] for t in clear if t["difference"] * sign > 0] for sign in (-1, 1))
+    better = [results.labels[test["method"]] for test in clear if results.score.is_better(test["difference"], 0)]
+    worse = [results.labels[test["method"]] for test in clear if results.score.is_better(0, test["difference"])]
     parts = [f"{word} than {in_words(names)}" for word, names in (("better", worse), ("worse", better)) if names]
     label = results.labels[results.primary]
     if not parts:

@@ -52,6 +52,7 @@ def _data(results: Results, entry: Config) -> list[str]:
         "The data are synthetic." if about["synthetic"] else "",
         f"We analysed {about['features']:,} features in {about['samples']:,} samples "
         f"({Wording.of(results).outcome_in_brief()}).",
+        "The features were limited to a given list, after normalisation." if "genes" in entry else "",
         f"Before that, {left_out} sample(s) whose measurement had plainly failed were left out, blind to the outcome."
         if left_out
         else "",

@@ -7,6 +7,7 @@ from charshrink.errors import printable
 from charshrink.files import PathLike, write_text
 from charshrink.outcomes.kinds import SCORES
 from charshrink.pipeline.config import final_runs, omissions, settings_for
+from charshrink.pipeline.methods import labels_of
 from charshrink.report.answer import (
     added_line,
     against_primary,
@@ -25,10 +26,9 @@ from charshrink.report.page import embedded_figures, write_page
 from charshrink.report.paragraph import methods_text
 from charshrink.report.tables import characteristics, formulas, pathways
 from charshrink.report.tripod import answered, for_authors
-from charshrink.results.flow import count_line, loss_lines
+from charshrink.results.flow import LIMITED, count_line, loss_lines
 from charshrink.results.folder import Results
 from charshrink.results.outputs import LEADING, SECTIONS, all_outputs, stages_of
-from charshrink.study.methods import LABELS
 
 Config = Mapping[str, Any]
 
@@ -41,7 +41,7 @@ def write_study_report(
         _section(results_of(about, own), own, entry, captions or {})
         for about, entry, own in _data_sets(abouts, settings)
     ]
-    write_page(path, "study.html", settings, sections=sections, labels=LABELS)
+    write_page(path, "study.html", settings, sections=sections, labels=labels_of(settings))
 
 
 def write_answer(path: PathLike, abouts: Sequence[PathLike], settings: Config) -> None:
@@ -62,13 +62,13 @@ def _data_sets(abouts: Sequence[PathLike], settings: Config) -> list[tuple[PathL
 
 
 def results_of(about: PathLike, settings: Config) -> Results:
-    return Results(about, final_runs(settings), LABELS, settings["primary"])
+    return Results(about, final_runs(settings), labels_of(settings), settings["primary"])
 
 
 def first_screen(results: Results, settings: Config, entry: Config) -> dict[str, Any]:
     """The answer and its cautions, as sentences."""
     stages = [stage for stage in stages_of(entry) if stage != "added" or results.has("added_value")]
-    grouped = [note for note in results.about["notes"] if "`group: none`" in note]
+    grouped = [note for note in results.about["notes"] if "`group: none`" in note or note.startswith(LIMITED)]
     added = [added_line(results, entry)] if "added" in stages else []
     again = (
         cohort_added_lines(results, entry)

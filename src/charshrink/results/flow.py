@@ -3,6 +3,8 @@
 from charshrink.errors import listed
 from charshrink.results.records import Flow
 
+LIMITED = "The study is limited to"  # opens the note on a list of genes, which belongs on the first screen
+
 
 def count_line(flow: Flow, verb: str = "studied") -> str:
     events = f", {flow['events']:,} event{'' if flow['events'] == 1 else 's'}" if "events" in flow else ""

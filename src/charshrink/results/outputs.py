@@ -26,7 +26,11 @@ SECTIONS = (
 # Each stage, with the key of a data set that asks for it.
 STAGES = {"study": "", "added": "covariates", "validation": "validate", "batches": "batch"}
 OF_CLASSES = (CLASSES,)
-LEADING = ("misclassification", "gene_selection")  # the figures that follow the answer in a comparison of methods
+LEADING = (
+    "misclassification",
+    "scores",
+    "gene_selection",
+)  # the figures that follow the answer in a comparison of methods
 
 
 class Output(NamedTuple):
@@ -100,6 +104,14 @@ _DECLARED = (
         "never see the test samples.",
         kinds=OF_CLASSES,
     ),
+    Output(
+        "scores",
+        figure="boxplots.scores",
+        section="Accuracy",
+        kinds=(NUMERIC, SURVIVAL),
+        caption="The test score in each random split, by method and by the number k of genes that passed the screen. "
+        "Boxes span the middle half of the splits, lines are medians and diamonds are means.",
+    ),
     Output("summary", table="accuracy.summary.summary", section="Accuracy", sheet=True),
     Output("added_value", table="accuracy.added_value.added_value", section="Accuracy", stage="added"),
     Output("adjusted", table="accuracy.added_value.adjusted", section="Accuracy", stage="added"),
@@ -130,7 +142,7 @@ _DECLARED = (
     Output("paper", table="paper.comparison.paper", section="Paper", stage="paper", kinds=OF_CLASSES),
     Output("audit", table="confounding.audit.audit", section="Confounding", sheet=True),
     Output("near_duplicates", table="confounding.duplicates.untied", section="Confounding"),
-    Output("comparisons", table="accuracy.summary.comparisons", section="Accuracy", kinds=OF_CLASSES),
+    Output("comparisons", table="accuracy.summary.comparisons", section="Accuracy"),
     Output(
         "panels",
         table="accuracy.summary.panels",

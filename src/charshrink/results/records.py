@@ -33,6 +33,7 @@ class ChosenSetting(TypedDict, total=False):
     gamma: float
     n_components: int
     temperature: float
+    setting: str
 
 
 class Tuned(ChosenSetting):

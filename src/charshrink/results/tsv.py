@@ -48,6 +48,7 @@ TEXT_COLUMNS = (
         "term",
         "positive_class",
         "compares",
+        "setting",
     ),
 )
 

@@ -20,7 +20,7 @@ from charshrink.model.conformal import margins_of
 from charshrink.model.joint import fit_joint, joint_scores, without_batch
 from charshrink.results.records import ADDED_MODELS, AddedRecord, Joint
 from charshrink.study.final import model_of
-from charshrink.study.methods import METHODS
+from charshrink.study.methods import method_named
 from charshrink.study.procedure import Fit, fit_calibration, fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
@@ -101,4 +101,6 @@ def _for(dataset: Dataset, protocol: Protocol) -> Protocol:
 
 def _fitted(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> tuple[Split, Fit]:
     split = draw_split(dataset.outcome, dataset.groups, protocol, number)
-    return split, fit_panels(METHODS[method], dataset.values, dataset.outcome, split, k, protocol, held_out=True)[-1]
+    return split, fit_panels(
+        method_named(method, protocol.estimator), dataset.values, dataset.outcome, split, k, protocol, held_out=True
+    )[-1]

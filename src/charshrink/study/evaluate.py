@@ -11,7 +11,7 @@ from charshrink.errors import InputError
 from charshrink.outcomes.contrasts import contrasts_of
 from charshrink.results.records import PermutationRecord, SplitRecord
 from charshrink.study.choice import choice_record
-from charshrink.study.methods import METHODS
+from charshrink.study.methods import method_named
 from charshrink.study.procedure import fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
@@ -28,7 +28,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     dataset : Dataset
         With its classes, labels and groups.
     method : str
-        A key of `METHODS`.
+        A key of `METHODS`; "elastic_net", "forest" or "svm"; or the name of `protocol.estimator`.
     k : int or "all"
         The genes that the screen keeps.
     number : int
@@ -51,7 +51,8 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     X, outcome = dataset.values, dataset.outcome
     protocol = adapted(protocol, dataset)
     split = draw_split(outcome, dataset.groups, protocol, number)
-    fits = fit_panels(METHODS[method], X, outcome, split, k, protocol)
+    chosen = method_named(method, protocol.estimator)
+    fits = fit_panels(chosen, X, outcome, split, k, protocol)
     tested = outcome.test_set(split.test)
     scores = [
         tested.score(fit.scores(X, split.test), fit.calibration) | dict(choice_record(fit.choice, fit.tuning))
@@ -68,7 +69,8 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     }
     predictions = tested.predictions(fit.scores(X, split.test), fit.calibration)
     record.update(cast(SplitRecord, tested.split_record(predictions)))
-    if protocol.panels or not METHODS[method].dense:
+    dense = chosen.dense or (chosen.declarations and rule.support.all())
+    if rule.is_linear and (protocol.panels or not dense):
         signs = np.array(list(b"-0+"), np.uint8)[np.sign(contrasts_of(rule.coef[:, rule.support])).astype(int) + 1]
         record["genes"] = fit.features.columns[rule.support].tolist()
         record["signs"] = [pair.tobytes().decode() for pair in signs]
@@ -86,7 +88,7 @@ def evaluate_permutation(
     converged = True
     for index in range(1, splits + 1):
         split = draw_split(outcome, dataset.groups, protocol, index)
-        fit = fit_panels(METHODS[method], X, outcome, split, k, protocol)[-1]
+        fit = fit_panels(method_named(method, protocol.estimator), X, outcome, split, k, protocol)[-1]
         scores.append(
             outcome.test_set(split.test).score(fit.scores(X, split.test), fit.calibration)[outcome.score_name]
         )

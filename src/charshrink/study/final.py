@@ -6,13 +6,14 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
+from charshrink.errors import InputError
 from charshrink.estimators.axes import axes_of
 from charshrink.model import Model
 from charshrink.model.conformal import margins_of
 from charshrink.model.reference import reference_of
 from charshrink.results.records import ChosenSetting, CurvePoint, FinalRecord
 from charshrink.study.choice import choice_record
-from charshrink.study.methods import METHODS
+from charshrink.study.methods import method_named
 from charshrink.study.procedure import Fit, fit_panels
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import adapted, screen
@@ -21,12 +22,24 @@ from charshrink.study.splits import draw_split
 
 def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Protocol) -> tuple[Model, FinalRecord]:
     """The model, and a record of its tuning and of the samples' coordinates."""
+    model, fit = locked_model(dataset, method, k, protocol)
+    if not fit.choice.rule.is_linear:
+        cure = "Set `linear: false` in its entry under `estimators`, and make another method `primary`"
+        raise InputError(f"estimators.{method}", "it is not linear on these data, so it has no model to save", cure)
+    scores = fit.scores(dataset.values, np.arange(len(dataset.samples)))
+    axes = discriminant_axes(scores, dataset.outcome.codes()).tolist() if scores.shape[1] > 1 else []
+    declared = method_named(method, protocol.estimator)
+    loss = dataset.outcome.grid_loss if declared.declarations else declared.loss
+    return model, {"method": method, "curve": _curve(method, loss, fit), "axes": axes}
+
+
+def locked_model(dataset: Dataset, method: str, k: int | str, protocol: Protocol) -> tuple[Model, Fit]:
+    """The fit to all samples. If it is not linear, the model can only align a cohort for it, and must not be saved."""
     protocol = adapted(protocol, dataset)._replace(panels=protocol.panels[-1:])
     split = draw_split(dataset.outcome, dataset.groups, protocol, 0)
-    fit = fit_panels(METHODS[method], dataset.values, dataset.outcome, split, k, protocol, held_out=True)[-1]
-    scores = fit.scores(dataset.values, split.train)
-    axes = discriminant_axes(scores, dataset.outcome.codes()).tolist() if scores.shape[1] > 1 else []
-    return model_of(dataset, fit, method, k, protocol), {"method": method, "curve": _curve(method, fit), "axes": axes}
+    chosen = method_named(method, protocol.estimator)
+    fit = fit_panels(chosen, dataset.values, dataset.outcome, split, k, protocol, held_out=True)[-1]
+    return model_of(dataset, fit, method, k, protocol), fit
 
 
 def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Protocol) -> Model:
@@ -76,14 +89,14 @@ def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Pr
     return model
 
 
-def _curve(method: str, fit: Fit) -> list[CurvePoint]:
+def _curve(method: str, loss_name: str, fit: Fit) -> list[CurvePoint]:
     tuning = fit.tuning
     columns = zip(tuning.grid, tuning.loss, tuning.standard_error, tuning.paired_standard_error)
     return [
         {
             "method": method,
             **cast(ChosenSetting, setting),
-            "loss": METHODS[method].loss,
+            "loss": loss_name,
             "cv_loss": loss,
             "cv_se": plain,
             "chosen": position == fit.choice.position,

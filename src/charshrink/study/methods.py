@@ -1,11 +1,12 @@
 """The classifiers that a study can compare. Nothing heavy is imported until one is built."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 from charshrink.data.limits import MAX_CLASSES
 from charshrink.errors import InputError, listed
+from charshrink.estimators.declared import READY, Declaration
 from charshrink.files import PathLike
 from charshrink.fingerprint import fingerprint
 from charshrink.outcomes.kinds import CLASSES, KINDS
@@ -19,7 +20,8 @@ class Method(NamedTuple):
     With `rescreen` its folds always screen for themselves. A `dense` method uses every gene that it is given, and a
     `square` one needs p×p matrices. `batch` is the default number of splits to a job, and `description` goes into the
     Methods paragraph. One that `tunes_itself` has a search of its own instead of a path for `Tuning`. It serves
-    these `kinds` of outcome, and up to `most_classes`.
+    these `kinds` of outcome, and up to `most_classes`. A scikit-learn estimator has a declaration for each of them.
+    Only a `linear` method can be saved.
     """
 
     label: str
@@ -35,6 +37,8 @@ class Method(NamedTuple):
     tunes_itself: bool = False
     kinds: tuple[str, ...] = (CLASSES,)
     most_classes: int = 30
+    declarations: Mapping[str, Declaration] | None = None
+    linear: bool = True
 
     def build(self) -> Any:
         """The scikit-learn classifier."""
@@ -48,8 +52,15 @@ class Method(NamedTuple):
 
     def version(self, *modules: str) -> str:
         """A text that changes when this method's code or that of `modules` does, but not with any other method."""
-        code = fingerprint(f"estimators.{self.module}", *modules, skip={"study.methods"})
-        return f"{code} {self.estimator} {self.parameters} {self.loss} {self.rescreen} {self.dense}"
+        code = fingerprint(
+            f"estimators.{self.module}",
+            *modules,
+            skip={"study.methods", *(() if self.declarations else ["estimators.grid_search"])},
+        )
+        return (
+            f"{code} {self.estimator} {self.parameters} {self.loss} {self.rescreen} "
+            f"{self.dense}{self.declarations or ''}"
+        )
 
 
 METHODS = {
@@ -108,7 +119,30 @@ METHODS = {
         description="discriminant analysis with a shrunken covariance matrix (after Ledoit and Wolf, 2004)",
     ),
 }
-LABELS = {name: method.label for name, method in METHODS.items()} | {"bayes": "Bayes rule"}
+LABELS = {name: method.label for name, method in (METHODS | READY).items()} | {"bayes": "Bayes rule"}
+
+
+def declared_method(label: str, description: str, by_kind: Mapping[str, Declaration]) -> Method:
+    return Method(
+        label,
+        "grid_search",
+        "",
+        loss="brier",
+        rescreen=True,
+        batch=10,
+        description=description,
+        kinds=tuple(by_kind),
+        most_classes=MAX_CLASSES,
+        declarations=by_kind,
+        linear=all(declaration.get("linear", False) for declaration in by_kind.values()),
+    )
+
+
+def method_named(name: str, declaration: Declaration | None = None, kinds: Iterable[str] = KINDS) -> Method:
+    """One of ours, one that comes ready, or the one with this `declaration`, which serves these `kinds`."""
+    if declaration:
+        return declared_method(name, f"{name} ({declaration['class']})", dict.fromkeys(kinds, declaration))
+    return METHODS[name] if name in METHODS else declared_method(*READY[name])
 
 
 def check_class_count(path: PathLike, methods: Iterable[str], classes: int) -> None:

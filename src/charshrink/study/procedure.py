@@ -7,11 +7,12 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.errors import InputError
-from charshrink.estimators.rule import Choice
+from charshrink.estimators.rule import Choice, Tuner
 from charshrink.estimators.search import Search
 from charshrink.estimators.tuning import Fold, Loss, Tuning
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.classes import as_outcome, threshold_for
+from charshrink.outcomes.kinds import KIND
 from charshrink.study.methods import Method
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import Features, learn_features, screen
@@ -28,7 +29,7 @@ class Fit(NamedTuple):
 
     features: Features
     choice: Choice
-    tuning: Tuning | Search
+    tuning: Tuner
     screened: int
     calibration: dict[str, Any] | None = None
 
@@ -46,9 +47,14 @@ def fit_panels(
     """
     outcome = as_outcome(y)
     if outcome.kind not in method.kinds or outcome.score_count > method.most_classes:
-        cause = f"{method.label} tells up to {method.most_classes} classes apart, and serves no other outcome"
+        served = " or ".join(KIND[kind].noun for kind in method.kinds)
+        cause = f"{method.label} serves only {served}, and tells up to {method.most_classes} classes apart"
         raise InputError("methods", cause, "Use `methods: [signature]`, or merge labels with `classes`")
-    if method.tunes_itself:
+    if method.declarations:
+        fits = [
+            _declared_fit(method, X, outcome, split, _capped(k, cap), protocol) for cap in protocol.panels or [None]
+        ]
+    elif method.tunes_itself:
         fits = _signature_fits(X, outcome, split, k, protocol)
     else:
         fits = _path_fits(method, X, outcome.codes(), split, k, protocol)
@@ -69,6 +75,29 @@ def _signature_fits(X: Floats, y: Outcome, split: Split, k: int | str, protocol:
         narrow = choice._replace(rule=choice.rule._replace(coef=choice.rule.coef[:, used]))
         fits.append(Fit(Features(features.columns[used], features.means[used]), narrow, search, screened))
     return fits
+
+
+def _capped(k: int | str, cap: int | None) -> int | str:
+    return k if cap is None else cap if k == ALL else min(int(k), cap)
+
+
+def _declared_fit(method: Method, X: Floats, y: Outcome, split: Split, k: int | str, protocol: Protocol) -> Fit:
+    """Each fold screens and imputes for itself."""
+    from charshrink.estimators.grid_search import Adapter, GridSearch, Part  # scikit-learn is slow to import
+
+    def features_of(rows: Ints) -> Features:
+        return learn_features(X, rows, screen(X, y, rows, k, protocol.max_missing, protocol.seen))
+
+    def parts() -> Iterator[Part]:
+        for held in (split.fold == number for number in range(protocol.folds)):
+            train = split.train[~held]
+            own = features_of(train)
+            yield Part(own.of(X, train), y.take(train), own.of(X, split.train[held]), np.flatnonzero(held))
+
+    assert method.declarations
+    adapter, features = Adapter(method.declarations[y.kind], protocol.seed), features_of(split.train)
+    search = GridSearch(adapter, features.of(X, split.train), y.take(split.train), parts(), method.linear)
+    return Fit(features, search.choose(protocol.one_se), search, len(features.columns))
 
 
 def _path_fits(method: Method, X: Floats, y: Ints, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:

@@ -1,7 +1,7 @@
 """The settings that decide what a fit gives."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from charshrink.errors import InputError, listed
 
@@ -39,6 +39,8 @@ class Protocol(NamedTuple):
         For counts, the value from which a gene is seen. The study takes it from the data set.
     sensitivity : mapping or None, default=None
         One of two classes, with the share of it that a threshold is to find.
+    estimator : mapping or None, default=None
+        The config's entry under `estimators`, if the method is one of those.
 
     Examples
     --------
@@ -57,6 +59,7 @@ class Protocol(NamedTuple):
     priors: Priors = None
     seen: float | None = None
     sensitivity: Mapping[str, float] | tuple[int, float] | None = None
+    estimator: Mapping[str, Any] | None = None
 
 
 def priors_of(priors: Priors, classes: Sequence[str]) -> tuple[float, ...] | None:

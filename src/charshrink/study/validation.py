@@ -10,28 +10,37 @@ from charshrink.data.cohort.duplicates import shared_samples
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
 from charshrink.errors import InputError, listed
+from charshrink.estimators.rule import Rule
 from charshrink.model import Model
 from charshrink.model.alignment import align
 from charshrink.model.matching import shared_features
 from charshrink.model.trust import assess
 from charshrink.outcomes.base import Outcome
 from charshrink.results.records import CohortRecord
-from charshrink.study.final import fit_all_samples
+from charshrink.study.final import locked_model
 from charshrink.study.protocol import Protocol, priors_of
 
 
 def validate_cohort(
     training: Dataset, cohort: Dataset, name: str, method: str, k: int | str, protocol: Protocol, asked: str = "auto"
 ) -> tuple[Model, CohortRecord]:
-    """Train on the features that both have, and classify the cohort. Its labels are never read."""
+    """Train on the features that both have, and classify the cohort. Its labels are never read.
+
+    The model can be saved only if the method is linear.
+    """
     columns, matches = shared_features(training, cohort)
     shared = replace(training)
     shared.keep_features(columns)
-    model = fit_all_samples(shared, method, k, protocol)[0]
+    model, fit = locked_model(shared, method, k, protocol)
     place = {feature: i for i, feature in enumerate(shared.features)}
     values = matches.values(cohort)
     record = _locked_record(
-        name, model, values[:, [place[gene] for gene in model.profile().genes]], asked, training.outcome
+        name,
+        model,
+        fit.choice.rule,
+        values[:, [place[gene] for gene in model.profile().genes]],
+        asked,
+        training.outcome,
     )
     record["features"], record["by_symbol"] = len(training.features), int(matches.by_symbol.sum())
     repeats = {row: training.samples[twin] for row, twin in shared_samples(shared.values, values)}
@@ -47,7 +56,7 @@ def validate_cohort(
     return model, record
 
 
-def _locked_record(name: str, model: Model, V: Floats, asked: str, outcome: Outcome) -> CohortRecord:
+def _locked_record(name: str, model: Model, rule: Rule, V: Floats, asked: str, outcome: Outcome) -> CohortRecord:
     """V has the cohort's values of the reference's genes. Of `outcome`, only the names of the classes are used."""
 
     def predictions(scores: Floats, shrinkage: float = 1.0) -> dict[str, Any]:
@@ -56,6 +65,15 @@ def _locked_record(name: str, model: Model, V: Floats, asked: str, outcome: Outc
     assessed = assess(model, V, asked)
     aligned = assessed.aligned
     unaligned = predictions(align(model, V, "none").scores)
+    if not rule.is_linear:  # the model has aligned the values, and the rule scores them
+        own, as_given = (
+            np.where(np.isnan(X), model.imputation, X)
+            for X in (aligned.values[:, : len(model.genes)], V[:, : len(model.genes)])
+        )
+        assessed, unaligned = (
+            assessed._replace(scores=rule.scores(own), shrinkage=1.0),
+            predictions(rule.scores(as_given)),
+        )
     return {
         "name": name,
         "method": model.method,
@@ -64,14 +82,14 @@ def _locked_record(name: str, model: Model, V: Floats, asked: str, outcome: Outc
         "cautions": aligned.cautions,
         "outcomes": dict.fromkeys((aligned.how, "none"), unaligned)
         | {aligned.how: predictions(assessed.scores, assessed.shrinkage)},
-        "genes": len(model.genes),
+        "genes": model.training["genes"],
         "converged": model.training["converged"],
         "features": model.training["features"],
         "shared": model.training["features"],
         "by_symbol": 0,
         "concordance": assessed.coexpression.value if assessed.coexpression else None,
         "no_call": assessed.reasons,
-        "gene_ids": model.genes,
+        "gene_ids": model.genes if rule.is_linear else [],
         "margin": model.margin(),
     }
 
@@ -99,12 +117,12 @@ def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str
         folds=min(protocol.folds, part.groups.max() + 1),
     )
     try:
-        model = fit_all_samples(part, method, k, own)[0]
+        model, fit = locked_model(part, method, k, own)
     except InputError as error:
         return _untested(name, method, rows, error.cause)
     place = {feature: i for i, feature in enumerate(dataset.features)}
     V = dataset.values[np.ix_(rows, np.array([place[gene] for gene in model.profile().genes]))]
-    record = _locked_record(name, model, V, "auto", dataset.outcome)
+    record = _locked_record(name, model, fit.choice.rule, V, "auto", dataset.outcome)
     record["rows"] = rows.tolist()
     present = outcome.take(rows).subjects_by_class(dataset.groups[rows])
     if unseen := [own for own, subjects in present.items() if subjects and own not in trained.names]:

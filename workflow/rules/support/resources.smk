@@ -39,6 +39,10 @@ def fit_minutes(repeats=1):
     def amount(wildcards, input, attempt):
         side, whole_genome = fit_size(wildcards)
         count = repeats * len(numbers_in(wildcards.get("batch", "1-1")))
+        if METHODS[
+            wildcards.get("method") or primary(wildcards)
+        ].declarations:  # nothing is known of its speed
+            count *= 20
         per_mb = count * (0.08 if whole_genome else 0.002)
         return scaled(5 + 0.2 * count * side**3, per_mb)(wildcards, input, attempt)
 

@@ -11,8 +11,8 @@ from charshrink.fingerprint import fingerprint
 from charshrink.outcomes.kinds import CLASSES, kind_of
 from charshrink.pipeline import config as configuration
 from charshrink.pipeline.batches import plan_batches
+from charshrink.pipeline.methods import labels_of, methods_of
 from charshrink.results.outputs import OUTPUTS, all_outputs, code_of, figures_of, tables_of
-from charshrink.study.methods import LABELS, METHODS
 from charshrink.study.protocol import SIMULATED
 
 ENV = "../../envs/charshrink.yaml"
@@ -32,10 +32,13 @@ config.update({key: SETTINGS[key] for key in configuration.MIRROR_KEYS})
 # So do the methods, which `prepare` only checks against the number of classes.
 config["methods"] = SETTINGS["methods"]
 
+METHODS, LABELS = methods_of(SETTINGS), labels_of(SETTINGS)
+NOT_LINEAR = [name for name, method in METHODS.items() if not method.linear]
 DATASETS = {entry["name"]: entry for entry in SETTINGS["datasets"]}
 OWN_SETTINGS = {name: configuration.settings_for(SETTINGS, entry) for name, entry in DATASETS.items()}
 RUNS = {name: configuration.runs(own) for name, own in OWN_SETTINGS.items()}
 FINAL_K = {name: configuration.final_runs(own) for name, own in OWN_SETTINGS.items()}
+SAVED = {name: configuration.saved_runs(own) for name, own in OWN_SETTINGS.items()}
 # Each kind of outcome has its own tables and figures, so the rules that make those are repeated for each that occurs.
 KINDS = {
     kind_of(entry): "" if kind_of(entry) == CLASSES else f"_{kind_of(entry)}" for entry in DATASETS.values()
@@ -62,7 +65,9 @@ def batches(folder, total, size):
 
 
 def protocol(wildcards):
-    return configuration.protocol(SETTINGS, DATASETS[wildcards.name])
+    return configuration.protocol(
+        SETTINGS, DATASETS[wildcards.name], wildcards.get("method") or primary(wildcards)
+    )
 
 
 def names_of(kind):
@@ -78,8 +83,8 @@ def final_k(wildcards):
     return FINAL_K[wildcards.name][wildcards.get("method") or primary(wildcards)]
 
 
-def for_methods(pattern):
-    return lambda wildcards: expand(pattern, name=wildcards.name, method=FINAL_K[wildcards.name])
+def for_methods(pattern, runs=FINAL_K):
+    return lambda wildcards: expand(pattern, name=wildcards.name, method=runs[wildcards.name])
 
 
 def for_cohorts(pattern):
@@ -102,7 +107,7 @@ def compiled(method):
 
 
 def compiled_for_job(wildcards):
-    return compiled(wildcards.method)
+    return [] if METHODS[wildcards.method].declarations else compiled(wildcards.method)
 
 
 def split_batches(wildcards):

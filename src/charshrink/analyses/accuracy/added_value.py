@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from charshrink.analyses.kinds import Scoring
-from charshrink.analyses.statistics.inference import UNKNOWN, corrected_interval, named
+from charshrink.analyses.statistics.inference import UNKNOWN, named, paired_gain
 from charshrink.analyses.statistics.units import units
 from charshrink.arrays import Floats
 from charshrink.data.cohort.terms import coded, complete_cases, covariates_of, learn_coding, on_curves
@@ -17,8 +17,6 @@ from charshrink.data.cohort.variables import amounts
 from charshrink.data.dataset import Dataset
 from charshrink.outcomes.kinds import SCORES
 from charshrink.results.records import ADDED_MODELS, AddedRecord, Covariate
-
-LEAST_ERROR = 0.1  # over the root of the number of subjects: a few agreeing splits are no proof of a tiny gain
 
 
 class Added(NamedTuple):
@@ -42,8 +40,7 @@ def added_value(source: Added) -> pd.DataFrame:
         gain: Any = (0.0, 0.0, 0.0) if len(scores) else UNKNOWN
         if model != "covariates" and len(scores):
             differences = (scores[model] - scores["covariates"]).to_numpy()
-            gain = corrected_interval(differences, ratio, LEAST_ERROR / np.sqrt(len(set(groups))))[:3]
-            gain = np.clip(gain, -SCORES[metric].span, SCORES[metric].span)
+            gain = paired_gain(differences, ratio, len(set(groups)), SCORES[metric].span)[:3]
         score = Scoring.of(outcome).signal_interval(scores[model].to_numpy(), ratio, outcome, groups)
         rows.append({"model": model, "metric": metric, **named("score", score), **named("gain", gain)})
     converged = all(record["converged"] for record in source.records)

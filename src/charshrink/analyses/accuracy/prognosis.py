@@ -72,7 +72,7 @@ def prognosis(study: Study) -> pd.DataFrame:
 
 
 def hazards_cross(table: pd.DataFrame) -> bool:
-    """Whether the early and the late ratio of a `prognosis` table, indexed by measure, are clearly on either side of 1."""
+    """Whether the early and the late ratio are clearly on either side of 1. `table` is `prognosis`, by measure."""
     logs = np.log(table.loc[["hazard_ratio_early", "hazard_ratio_late"], ["value", "high"]])
     early, late = logs["value"]
     apart = abs(early - late) > np.hypot(*(logs["high"] - logs["value"]))

@@ -1,6 +1,7 @@
 """Inference over splits that share samples (Nadeau and Bengio 2003), and the permutation test."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -16,6 +17,7 @@ Interval = tuple[float, float, float]  # a value, and the ends of its 95% confid
 UNKNOWN = np.nan, np.nan, np.nan
 ENDS = ("", "_low", "_high")
 LEVEL = 0.05
+LEAST_ERROR = 0.1  # over the root of the number of subjects: a few agreeing splits are no proof of a tiny gain
 DRAWS = 400  # bootstrap samples
 Z = 1.96  # standard errors on each side of a 95% confidence interval
 RESAMPLING_VARIANCE = 2  # a cross-validated score varies about twice as much as one on independent test samples
@@ -89,6 +91,14 @@ def paired_test(differences: Floats, ratio: float, subjects: float) -> tuple[flo
     return mean, float(np.maximum(low, -1)), float(np.minimum(high, 1)), p
 
 
+def paired_gain(differences: Floats, ratio: float, subjects: float, span: float) -> tuple[float, float, float, float]:
+    """`corrected_interval` for the difference of two other scores, whose possible range has this `span`."""
+    if not len(differences):
+        return *UNKNOWN, np.nan
+    mean, low, high, p = corrected_interval(differences, ratio, LEAST_ERROR / np.sqrt(subjects))
+    return mean, float(np.maximum(low, -span)), float(np.minimum(high, span)), p
+
+
 def bootstrap(statistic: Callable[[Ints], float], groups: Ints) -> Interval:
     """Returns a statistic of all rows, and the percentile interval of its values on resamples of the subjects."""
     rng, subject = np.random.default_rng(0), np.unique(groups, return_inverse=True)[1]
@@ -118,14 +128,15 @@ def cohort_size(performance: pd.DataFrame) -> int:
 
 def compare_methods(performance: pd.DataFrame, subjects: int | None = None) -> pd.DataFrame:
     """Every pair of methods on the same splits, with Holm's adjustment over the pairs of one k."""
-    subjects = subjects or cohort_size(performance)
+    subjects, name = subjects or cohort_size(performance), score_in(performance)
+    test = paired_test if name == "error" else partial(paired_gain, span=SCORES[name].span)
     rows = []
     for k, part in performance.groupby("k", sort=False):
-        errors = part.pivot(index="split", columns="method", values="error")
+        scores = part.pivot(index="split", columns="method", values=name).dropna()
         pairs = list(combinations(part["method"].unique(), 2))
-        tests = [paired_test((errors[a] - errors[b]).to_numpy(), size_ratio(part), subjects) for a, b in pairs]
-        adjusted = holm(np.array([test[-1] for test in tests]))
-        rows += [(k, *pair, *test, p) for pair, test, p in zip(pairs, tests, adjusted)]
+        tests = [test((scores[a] - scores[b]).to_numpy(), size_ratio(part), subjects) for a, b in pairs]
+        adjusted = holm(np.array([own[-1] for own in tests]))
+        rows += [(k, *pair, *own, p) for pair, own, p in zip(pairs, tests, adjusted)]
     return pd.DataFrame(rows, columns=["k", "method_a", "method_b", "difference", "low", "high", "p", "p_holm"])
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from charshrink.outcomes.kinds import for_kind
+from charshrink.pipeline.methods import methods_of
 from charshrink.results.folder import Results
 
 Config = Mapping[str, Any]
@@ -98,6 +99,16 @@ class Wording(ABC):
     @abstractmethod
     def model_sentences(self, settings: Config) -> list[str]:
         """Returns the Methods' paragraph on the model."""
+
+    def declared_sentences(self, settings: Config, loss: str) -> list[str]:
+        """Returns how each scikit-learn estimator was tuned."""
+        sentences = []
+        for method in (methods_of(settings)[name] for name in settings["methods"]):
+            if declaration := (method.declarations or {}).get(self.results.kind):
+                grid = "; ".join(f"{name} in {values}" for name, values in declaration.get("grid", {}).items())
+                tuned = f", tuned over {grid} by the {loss} in the same folds" if grid else ""
+                sentences.append(f"{method.label} was {declaration['class']}{tuned}.")
+        return sentences
 
     @abstractmethod
     def accuracy_sentences(self, settings: Config, entry: Config) -> list[str]:

@@ -4,11 +4,11 @@ from typing import Any
 
 from charshrink.outcomes.contrasts import MOST_PAIRED
 from charshrink.pipeline.config import priors
+from charshrink.pipeline.methods import methods_of
 from charshrink.report.kinds import Config, Wording
 from charshrink.report.page import covered, number, percent, ranged, spanned
 from charshrink.report.phrases import in_words, with_interval
 from charshrink.results.folder import Results
-from charshrink.study.methods import METHODS
 
 TINY = 8  # subjects in a class
 MOST_LISTED = 12  # classes
@@ -92,7 +92,7 @@ class ClassesWording(Wording):
         return f"The probability is 1 / (1 + exp(−log odds)).{threshold}"
 
     def model_sentences(self, settings: Config) -> list[str]:
-        return _tuning(settings)
+        return [*_tuning(settings), *self.declared_sentences(settings, "Brier score")]
 
     def accuracy_sentences(self, settings: Config, entry: Config) -> list[str]:
         results, shares = self.results, "as in the data"
@@ -161,12 +161,13 @@ def _as_diagnosis(results: Results) -> str:
 
 def _tuning(settings: Config) -> list[str]:
     methods, folds = (
-        [METHODS[name] for name in settings["methods"]],
+        [methods_of(settings)[name] for name in settings["methods"]],
         f"stratified {settings['folds']}-fold cross-validation",
     )
-    paths = [method for method in methods if not method.tunes_itself]
+    paths = [method for method in methods if not (method.tunes_itself or method.declarations)]
+    has_signature = "signature" in settings["methods"]
     sentences = [f"We fitted {in_words(method.description or method.label for method in methods)}."]
-    if len(paths) < len(methods):
+    if has_signature:
         sentences.append(
             f"The signature's penalty was chosen by {folds} of the log loss, and its probabilities were "
             "calibrated by a temperature and class biases that were fitted to the held-out folds."
@@ -182,17 +183,13 @@ def _tuning(settings: Config) -> list[str]:
                 else "standard error of"
             )
             rule = f"taking the sparsest model within one {error} the best"
-        each = "Each" if len(paths) == len(methods) else "Each other method"
+        each = "Each" if len(paths) == len(methods) else f"Each of {in_words(method.label for method in paths)}"
         sentences.append(f"{each} was tuned by {folds} of {loss}, {rule}, and was then refitted to the training set.")
     rescreened = [method.label for method in methods if method.rescreen or settings["screen_in_folds"]]
     if rescreened and settings["k"] != ["all"]:
         which = "Screening" if len(rescreened) == len(methods) else f"For {in_words(rescreened)}, screening"
         sentences.append(f"{which} was repeated inside each fold.")
     if settings["max_genes"]:
-        panel = (
-            ", the signature by backward elimination"
-            if len(paths) < len(methods) and max(settings["max_genes"]) <= 100
-            else ""
-        )
+        panel = ", the signature by backward elimination" if has_signature and max(settings["max_genes"]) <= 100 else ""
         sentences.append(f"Models were limited to {max(settings['max_genes'])} genes{panel}.")
     return sentences

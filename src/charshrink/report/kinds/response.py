@@ -33,9 +33,10 @@ class ResponseWording(Wording):
 
     def accuracy(self) -> list[str]:
         found = self.score_phrase.format(with_interval(self.summary, self.results.score_name))
+        subject = "The signature" if self.results.primary == "signature" else self.results.labels[self.results.primary]
         if self.beats_guessing():
-            return [f"The signature predicts {self.predicted()} with {found}.", self.second_measure()]
-        return [f"The signature does not predict {self.predicted()} significantly better than chance: it has {found}."]
+            return [f"{subject} predicts {self.predicted()} with {found}.", self.second_measure()]
+        return [f"{subject} does not predict {self.predicted()} significantly better than chance: it has {found}."]
 
     def cohort_cautions(self, row: Any) -> list[str]:
         if row[f"{self.results.score_name}_low"] > self.guessing():
@@ -47,10 +48,14 @@ class ResponseWording(Wording):
         return "" if math.isnan(ends[0]) else " to ".join(format(end, self.effect_style) for end in ends)
 
     def model_sentences(self, settings: Config) -> list[str]:
-        return [
-            f"We fitted an elastic net (Zou and Hastie, 2005) on standardised genes to {self.target}.",
+        signature = [
+            f"The signature is an elastic net (Zou and Hastie, 2005) on standardised genes to {self.target}.",
             f"Its penalties were chosen by {settings['folds']}-fold cross-validation of the {self.loss}, and its "
             "scores were calibrated by one slope that was fitted to the held-out folds.",
+        ]
+        return [
+            *(signature if "signature" in settings["methods"] else []),
+            *self.declared_sentences(settings, self.loss),
             f"Models were limited to {max(settings['max_genes'])} genes." if settings["max_genes"] else "",
         ]
 

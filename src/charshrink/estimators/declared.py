@@ -1,0 +1,140 @@
+"""Estimators that a config declares, and the three that come ready. Nothing heavy is imported here."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from charshrink.errors import InputError
+from charshrink.files import read_json, write_json
+from charshrink.fingerprint import fingerprint
+from charshrink.outcomes.kinds import CLASSES, NUMERIC
+
+Declaration = Mapping[str, Any]  # the keys of one entry under `estimators`
+PROBES = Path(".snakemake/charshrink/estimators")
+NO_LIBRARIES = 3  # the status of a probe where planning has no scikit-learn, as when the jobs run in conda
+
+
+class Ready(NamedTuple):
+    label: str
+    description: str
+    by_kind: Mapping[str, Declaration]
+
+
+_FOREST = {"parameters": {"n_estimators": 500}, "grid": {"max_features": ["sqrt", 0.05]}, "linear": False}
+_STANDARDISED = {"scale": True, "linear": True}
+READY = {
+    "elastic_net": Ready(
+        "Elastic net",
+        "the elastic net on standardised genes (Zou and Hastie, 2005)",
+        {
+            CLASSES: {
+                "class": "sklearn.linear_model.LogisticRegression",
+                "parameters": {"l1_ratio": 0.5, "solver": "saga", "tol": 0.003, "max_iter": 3000, "warm_start": True},
+                "grid": {"C": [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0]},
+                **_STANDARDISED,
+            },
+            NUMERIC: {
+                "class": "sklearn.linear_model.ElasticNet",
+                "parameters": {"l1_ratio": 0.5, "tol": 0.001, "max_iter": 10_000, "warm_start": True},
+                "grid": {"alpha": [1.0, 0.56, 0.32, 0.18, 0.1, 0.056, 0.032, 0.018, 0.01]},
+                **_STANDARDISED,
+            },
+        },
+    ),
+    "forest": Ready(
+        "Random forest",
+        "a random forest of 500 trees (Breiman, 2001)",
+        {
+            CLASSES: {"class": "sklearn.ensemble.RandomForestClassifier", **_FOREST},
+            NUMERIC: {"class": "sklearn.ensemble.RandomForestRegressor", **_FOREST},
+        },
+    ),
+    "svm": Ready(
+        "Linear SVM",
+        "a linear support vector machine on standardised genes (Cortes and Vapnik, 1995)",
+        {
+            CLASSES: {
+                "class": "sklearn.svm.LinearSVC",
+                "parameters": {"intercept_scaling": 10, "max_iter": 50_000},
+                "grid": {"C": [0.00001, 0.0001, 0.001, 0.01, 0.1, 1.0]},
+                **_STANDARDISED,
+            },
+            NUMERIC: {
+                "class": "sklearn.svm.SVR",
+                "parameters": {"kernel": "linear"},
+                "grid": {"C": [0.00001, 0.0001, 0.001, 0.01, 0.1]},
+                **_STANDARDISED,
+            },
+        },
+    ),
+}
+
+
+def parts_of(name: str) -> tuple[str, str]:
+    """The module or the file, and the class, of "package.module.Class" or "folder/file.py:Class"."""
+    place, _, own = name.replace("::", ":").rpartition(":" if ":" in name else ".")
+    return place, own
+
+
+def own_file(declaration: Declaration) -> Path | None:
+    """The user's file that holds the class; None if it is installed."""
+    place = parts_of(declaration["class"])[0]
+    if place.endswith(".py"):
+        return Path(place)
+    files = Path(*place.split(".")[:-1], f"{place.split('.')[-1]}.py"), Path(*place.split("."), "__init__.py")
+    return next((file for file in files if place and file.is_file()), None)
+
+
+def code_of(declaration: Declaration) -> str:
+    """A hash of the user's file, and of the files beside it that it imports."""
+    digest, pending, seen = hashlib.sha256(), list(filter(None, [own_file(declaration)])), set()
+    while pending:
+        if (file := pending.pop()) not in seen and file.is_file():
+            seen.add(file)
+            digest.update(text := file.read_bytes())
+            names = re.findall(r"^\s*(?:from|import)\s+\.?(\w+)", text.decode(errors="replace"), re.MULTILINE)
+            pending += [file.with_name(f"{name}.py") for name in names]
+    return digest.hexdigest()[:16]
+
+
+def probed(name: str, declaration: Declaration, kind: str) -> dict[str, Any]:
+    """What a trial on a small synthetic problem shows: whether it is `linear`, or the `fault` that it has.
+
+    The trial runs in a process of its own, so that planning imports nothing, and its success is kept for the jobs.
+    """
+    versions = code_of(declaration), fingerprint("estimators.probe")
+    return _probed(name, json.dumps([declaration, kind, *versions], sort_keys=True, default=str))
+
+
+@cache
+def _probed(name: str, question: str) -> dict[str, Any]:
+    kept = PROBES / f"{hashlib.sha256(question.encode()).hexdigest()[:16]}.json"
+    with suppress(OSError, ValueError):
+        return read_json(kept)
+    paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+    start = f"import importlib.util as u, runpy; u.find_spec('sklearn') or exit({NO_LIBRARIES}); "
+    command = [sys.executable, "-c", start + "runpy.run_module('charshrink.estimators.probe', run_name='__main__')"]
+    ended = subprocess.run(
+        command, input=question, env=os.environ | {"PYTHONPATH": paths}, capture_output=True, text=True
+    )
+    if ended.returncode == NO_LIBRARIES:
+        return {"linear": False}
+    if ended.returncode:
+        last = ended.stderr.strip().rpartition("\n")[2]
+        raise InputError(f"estimators.{name}", f"trying it ended the process ({last})", "Run the class by itself")
+    found = json.loads(ended.stdout.splitlines()[-1])
+    if "import" in found:
+        raise InputError(f"estimators.{name}", *found["import"])
+    with suppress(OSError):
+        write_json(kept, found)
+    return found
