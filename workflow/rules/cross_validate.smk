@@ -34,6 +34,7 @@ rule splits:
     priority: longest_first
     conda:
         ENV
+    threads: fit_threads
     resources:
         mem_mb=fit_memory,
         runtime=fit_minutes(),
@@ -84,6 +85,7 @@ rule final_fit:
         "results/{name}/logs/final_fit/{method}.benchmark.txt"
     conda:
         ENV
+    threads: fit_threads
     resources:
         mem_mb=fit_memory,
         runtime=fit_minutes(),

@@ -17,6 +17,8 @@ from charshrink.pipeline import config
 from charshrink.pipeline.lock import held_alone
 from charshrink.pipeline.recommended import config_text
 
+LARGE = 2_500_000  # values, from which a split takes longer than starting a job for it
+
 
 def command(given: argparse.Namespace) -> int:
     analysis = plan_analysis(given)
@@ -30,7 +32,7 @@ def command(given: argparse.Namespace) -> int:
         print(f"\nThe config is {config_path(folder, entry)}. Running {splits} split(s).")
         cores = given.cores or _all_cores()
         arguments = [f"--configfile=./{config_path(Path(), entry)}", f"--cores={cores}"]
-        batch_size = max(10, math.ceil(splits / cores))
+        batch_size = max(1 if analysis.values >= LARGE else 10, math.ceil(splits / cores))
         return run_watched("analyse", [*arguments, "--config", f"batch_size={batch_size}"], folder, lock)
 
 

@@ -30,11 +30,12 @@ COMPARED_K = 200  # the screen that the other methods were made for
 
 
 class Analysis(NamedTuple):
-    """A data set's config `entry`, the study's `settings`, and the entry's files as `local` paths."""
+    """A data set's config `entry`, the study's `settings`, its files as `local` paths, and its number of `values`."""
 
     entry: dict[str, Any]
     settings: dict[str, Any]
     local: dict[str, str]
+    values: int
 
 
 def plan_analysis(given: argparse.Namespace) -> Analysis:
@@ -62,7 +63,7 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     entry = facts["entry"] | entry | {"transform": facts["transform"]}
     if given.sample_sheet:
         _share_sample_sheet(entry, local["sample_sheet"], facts["sample_ids"])
-    return Analysis(entry, settings | facts["settings"], local)
+    return Analysis(entry, settings | facts["settings"], local, facts["studied"] * facts["features"])
 
 
 def _settings(given: argparse.Namespace) -> dict[str, Any]:

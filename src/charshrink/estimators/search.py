@@ -5,7 +5,6 @@ cuts a panel if one is asked for. What differs by outcome is in a `Datafit`.
 """
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from time import perf_counter
 
 import numpy as np
@@ -22,6 +21,7 @@ from charshrink.solvers.status import Status
 # The difference in summed log loss that divides a setting's weight by e. At 1, the weights would be likelihoods; the
 # folds share their training samples, so they hold less evidence than that.
 EVIDENCE = 2.0
+RACE = 4  # penalties
 
 
 class Search:
@@ -109,28 +109,38 @@ class Search:
         return [trial for trial in self._trials if trial.ridge == ridge]
 
     def _walk(self, far_enough: Callable[[list[Trial]], bool]) -> None:
-        """Go down the penalties of each ridge, until its trials are `far_enough` or the grid ends."""
+        """Several ridges race over the first penalties, which are cheap. A later one must win clearly to go on."""
+        leader, *rivals = self._datafit.ridges
+        if rivals:
+            for ridge in (leader, *rivals):
+                self._walk_on(ridge, lambda trials: len(trials) >= RACE)
+            totals = {ridge: self._on(ridge)[RACE - 1].total + EVIDENCE * (ridge != leader) for ridge in self._paths}
+            leader = min(totals, key=totals.__getitem__)
+        self._walk_on(leader, far_enough)
+
+    def _walk_on(self, ridge: float, far_enough: Callable[[list[Trial]], bool]) -> None:
+        """Go down the penalties, until the ridge's trials are `far_enough` or the grid ends."""
         datafit = self._datafit
-        for ridge in datafit.ridges:
-            if ridge not in self._paths:
-                self._paths[ridge] = [datafit.path(number, ridge) for number in range(datafit.walked)]
-            paths = self._paths[ridge]
-            for alpha in datafit.alphas[len(self._on(ridge)) :].tolist():
-                if self._on(ridge) and far_enough(self._on(ridge)):
-                    break
-                self._advance(paths, alpha, self._search_tol)
-                models = [datafit.model(path) for path in paths]
-                state = paths[-1].bookmark() if datafit.walks_all_samples else None
-                self._trials.append(Trial(alpha, ridge, models, datafit.calibrate(models), state))
+        if ridge not in self._paths:
+            self._paths[ridge] = [datafit.path(number, ridge) for number in range(datafit.walked)]
+        paths = self._paths[ridge]
+        for alpha in datafit.alphas[len(self._on(ridge)) :].tolist():
+            if self._on(ridge) and far_enough(self._on(ridge)):
+                break
+            self._advance(paths, alpha, self._search_tol)
+            models = [datafit.model(path) for path in paths]
+            state = paths[-1].bookmark() if datafit.walks_all_samples else None
+            self._trials.append(Trial(alpha, ridge, models, datafit.calibrate(models), state))
 
     def _final_fit(self, trial: Trial) -> tuple[Sparse, Status]:
         """The fit to all samples at a trial's setting, solved tightly."""
         if trial.state:
-            path = copy(trial.state)
+            path = trial.state.bookmark()
         else:  # every second penalty is enough for a warm start
             path = self._datafit.path(-1, trial.ridge)
             larger = self._datafit.alphas[self._datafit.alphas > trial.alpha]
-            for alpha in larger[-2::-2][::-1]:
+            rough = [trial.alpha] if path.subset.single is not None else []  # it finds the working set cheaply
+            for alpha in [*larger[-2::-2][::-1], *rough]:
                 advance([path], alpha, self._search_tol, self._max_iter)
         self._advance([path], trial.alpha, self._tol)
         return self._datafit.model(path), path.status
@@ -138,13 +148,17 @@ class Search:
     def _along_path(self, one_se: OneSE, most: float) -> Choice | None:
         """None if the path has no model with at most so many genes."""
         datafit = self._datafit
-        self._walk(lambda trials: datafit.is_past_best(trials) or trials[-1].size > most)
-        allowed = sum(trial.size <= most for trial in self._trials)
+
+        def is_allowed(trial: Trial) -> bool:
+            return not datafit.steps_back or trial.rough_size <= most
+
+        self._walk(lambda trials: datafit.is_past_best(trials) or not is_allowed(trials[-1]))
+        allowed = sum(map(is_allowed, self._trials))
         if not allowed:
             return None
         position = self._centre_of_evidence(allowed, one_se)
-        # Solved tightly, a model may gain a gene too many. A path that knows its sizes then steps back.
-        for place in range(position, -1, -1) if datafit.walks_all_samples else [position]:
+        # Solved tightly, a model may gain a gene too many.
+        for place in range(position, -1, -1) if datafit.steps_back else [position]:
             trial = self._trials[place]
             model, status = self._final_fit(trial)
             if len(model.genes) <= most:
@@ -159,7 +173,7 @@ class Search:
         ridges = np.array([trial.ridge for trial in self._trials[:allowed]])
         best_ridge = max(self._datafit.ridges, key=lambda ridge: evidence[ridges == ridge].sum())
         own = np.flatnonzero(ridges == best_ridge)
-        position = round(evidence[own] @ own / evidence[own].sum())
+        position = int(own[round(evidence[own] @ np.arange(len(own)) / evidence[own].sum())])
         if not one_se:
             return position
         best = totals.argmin()
@@ -182,7 +196,7 @@ class Search:
         """Find each fold's pool of genes, and that of all samples, and the order in which panels take their genes."""
         datafit = self._datafit
         self._walk(datafit.has_pools)
-        ridge = self._trials[self.loss.argmin()].ridge
+        ridge = max(self._paths, key=lambda ridge: len(self._on(ridge)))  # the one that won the race
         own = [position for position, trial in enumerate(self._trials) if trial.ridge == ridge]
         *in_folds, position = (own[step] for step in datafit.pool_steps(self._on(ridge)))
         whole, status = self._final_fit(self._trials[position])

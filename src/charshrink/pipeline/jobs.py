@@ -12,6 +12,7 @@ from pathlib import Path
 from charshrink.errors import InputError
 from charshrink.files import PathLike
 from charshrink.fingerprint import package_fingerprint
+from charshrink.solvers.threads import helped_by
 
 log = logging.getLogger("charshrink")
 WATCHED = "CHARSHRINK_WATCHED"  # set to the command, `analyse` or `demo`, that shows a progress bar
@@ -20,10 +21,11 @@ PLANNED_CODE = "CHARSHRINK_PLANNED_CODE"  # the variable in which the workflow l
 
 
 @contextmanager
-def job(log_path: PathLike) -> Iterator[None]:
+def job(log_path: PathLike, threads: int = 1) -> Iterator[None]:
     """Log to the file and the terminal, and end without a traceback if the fault is not the program's.
 
-    One BLAS thread is fastest at these sizes, and it keeps results independent of the number of cores.
+    One BLAS thread is fastest at these sizes, and it keeps results independent of the number of cores. More
+    `threads` share out a fit's folds.
     """
     from threadpoolctl import threadpool_limits  # planning imports this module, with only Snakemake installed
 
@@ -39,7 +41,7 @@ def job(log_path: PathLike) -> Iterator[None]:
     start = time.monotonic()
     try:
         _check_code()
-        with threadpool_limits(1):
+        with threadpool_limits(1), helped_by(threads):
             yield
     except InputError as error:
         log.error("Error: %s", error)

@@ -146,7 +146,7 @@ def accept_as_current(
 def recorded_job(rule: Any) -> Iterator[None]:
     """A `job` that records what it was made from. `rule` has the job's `log`, `input`, `output` and `params`."""
     log = rule.log[0]
-    with job(log):
+    with job(log, getattr(rule, "threads", 1)):
         record = _begun(log, rule.input)
         write_json(record_path(log), record)
         yield

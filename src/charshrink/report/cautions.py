@@ -33,7 +33,7 @@ def cautions(results: Results, entry: Any, stages: Collection[str], permuted: bo
     if "validation" in stages:
         found += _cohorts(results)
     if "batches" in stages:
-        found += _batches(results)
+        found += _batches(results, entry)
     tables = [table for stage, table in _FITTED.items() if stage in stages] + (["permutation_test"] if permuted else [])
     if convergence(results)[1] or not all(results.table(name)["converged"].all() for name in tables):
         found.append("Some fits did not converge. The column `converged` of the tables shows which.")
@@ -135,7 +135,7 @@ def _samples(results: Results) -> Iterator[str]:
 def _cure(row: Any, entry: Any) -> str:
     name = row["variable"]
     if find(entry.get("batch"), [name]):
-        return "The genes' tests adjust for it, but the random splits do not: go by the error on held-out batches."
+        return "The genes' tests adjust for it, but the random splits do not: go by the score on held-out batches."
     if row["kind"] == "covariates" or find(name, entry.get("covariates", ())):
         return "The genes' tests adjust for it, but the model does not: go by what the genes add to it."
     batch = f"If it is a batch, set `batch: {name}`. Otherwise list" if row["kind"] == "category" else "List"
@@ -172,7 +172,7 @@ def _cohorts(results: Results) -> Iterator[str]:
             yield f"Cohort {row['cohort']}: {' '.join(parts)}"
 
 
-def _batches(results: Results) -> Iterator[str]:
+def _batches(results: Results, entry: Any) -> Iterator[str]:
     rows, pooled = results.of_primary("batches"), held_out_batches(results)
     name, summary = results.score_name, results.of_primary("summary").iloc[0]
     if len(untested := rows[rows[name].isna()]):
@@ -181,7 +181,9 @@ def _batches(results: Results) -> Iterator[str]:
             f"{listed(untested['batch'], 3)}."
         )
     better, worse = (pooled, summary) if results.score.sign < 0 else (summary, pooled)
-    if pooled and better[f"{name}_low"] > worse[f"{name}_high"]:
+    audit = results.table("audit")
+    told = find(entry["batch"], audit.loc[audit["flagged"].astype(bool), "variable"])  # its caution has the same cure
+    if pooled and not told and better[f"{name}_low"] > worse[f"{name}_high"]:
         yield (
             "The model does clearly worse on a batch that it has not seen. Expect that figure, not the "
             "random splits', in new data."

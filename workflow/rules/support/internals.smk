@@ -39,3 +39,9 @@ def is_touching():
 def is_forced(name):
     """Whether --forcerun names this rule. That is known only once the workflow has been parsed."""
     return name in map(str, internal("dag_settings.forcerun", ()))
+
+
+def local_cores():
+    """Those of this machine that the run may use; 1 on a cluster, where a job should ask for no more than it needs."""
+    on_cluster = internal("remote_exec", False) or internal("non_local_exec", False)
+    return 1 if on_cluster else internal("resource_settings.cores", None) or 1

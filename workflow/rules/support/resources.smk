@@ -1,6 +1,10 @@
 # Memory (MB) and run time (minutes) for each rule. docs/performance.md has the measurements behind them.
 
+from types import SimpleNamespace
+
 from charshrink.pipeline.batches import numbers_in
+
+LARGE_MB = 20  # of prepared data, below which a fit is too short to share out
 
 
 def megabytes(*paths):
@@ -47,6 +51,14 @@ def fit_minutes(repeats=1):
         return scaled(5 + 0.2 * count * side**3, per_mb)(wildcards, input, attempt)
 
     return amount
+
+
+def fit_threads(wildcards, input):
+    """A large fit shares its folds among the cores that the run's other fits leave idle."""
+    if not Path(input.dataset).exists() or megabytes(input.dataset) < LARGE_MB:
+        return 1
+    fits = sum(len(split_batches(SimpleNamespace(name=name))) + len(SAVED[name]) for name in DATASETS)
+    return max(1, min(local_cores() // fits, SETTINGS["folds"]))
 
 
 def tables_memory(wildcards, input, attempt):

@@ -22,7 +22,8 @@ from charshrink.outcomes.kinds import SCORES
 from charshrink.outcomes.response import FEWEST_SAMPLES
 from charshrink.results.records import ADDED_MODELS, Joint
 
-MOST_UNLIKE = 0.2  # the share of a covariate's values that may be unknown to the model
+# The shares of a covariate's values that may be new levels, or far outside the training range, and are left out.
+MOST_NEW_LEVELS, MOST_FAR = 0.2, 0.5
 FEW = 25  # effective subjects, below which the bootstrap is too sure
 
 
@@ -81,7 +82,7 @@ def _usable(joint: Joint, cohort: Dataset) -> tuple[Bools, str]:
         texts = np.array(annotations[covariate["name"]])
         like = is_known(covariate, annotations) & ~is_far(covariate, annotations)
         filled = np.array([not is_blank(text) for text in texts])
-        if (filled & ~like).sum() > MOST_UNLIKE * filled.sum():
+        if (filled & ~like).sum() > (MOST_NEW_LEVELS if "levels" in covariate else MOST_FAR) * filled.sum():
             odd = listed(dict.fromkeys(texts[filled & ~like].tolist()), 3)
             return (
                 ~usable,

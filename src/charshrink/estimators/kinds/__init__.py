@@ -57,13 +57,19 @@ class Trial(NamedTuple):
         """The genes in the model of all samples, or 0 where that is not known yet."""
         return len(self.models[-1].genes) if self.state else 0
 
+    @property
+    def rough_size(self) -> int:
+        """The same, or else the most in any fold."""
+        return self.size or max(len(model.genes) for model in self.models)
+
 
 class Datafit(ABC):
     """A training set's models for one kind of outcome. `subsets` are the folds' training parts, and last the whole."""
 
     search_tol: ClassVar[float]
     one_se: ClassVar[OneSE]  # the rule that `one_se=True` stands for
-    walks_all_samples: ClassVar[bool]  # beside the folds; otherwise they are fitted only once a setting is chosen
+    walks_all_samples: bool  # beside the folds; otherwise they are fitted only once a setting is chosen
+    steps_back: ClassVar[bool]  # to a larger penalty where a model has too many genes; otherwise a panel is cut
     ridges: tuple[float, ...]
     panel_ridges: tuple[float, ...]
     alphas: Floats  # from the largest down

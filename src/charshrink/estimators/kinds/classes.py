@@ -70,7 +70,7 @@ def _with_intercept(genes: Ints, coef: Floats, means: Floats) -> Sparse:
 class ClassesDatafit(Datafit):
     search_tol = 0.01
     one_se = PLAIN
-    walks_all_samples = True
+    steps_back = True
     ridges = (RIDGE,)
     panel_ridges = (PANEL_RIDGE,)
 
@@ -81,6 +81,8 @@ class ClassesDatafit(Datafit):
         if not whole.scale.any():
             raise ValueError("Every feature is constant, so there is nothing to tell the classes apart by.")
         classes = len(whole.counts)
+        # With thousands of samples, the steps past the best one cost too much to take on all samples as well.
+        self.walks_all_samples = whole.single is None or not self.held or not 2 < classes <= MOST_FUSED
         self.alphas = ALPHAS / (classes - 1) if classes <= MOST_FUSED else SHARES
         self.log_priors = np.log(whole.counts / len(whole.y))
 
@@ -112,7 +114,7 @@ class ClassesDatafit(Datafit):
             return False
         totals = np.array([trial.total for trial in trials])
         excess = totals - totals.min()
-        stalled = trials[-1].size > LARGE_MODEL and totals[-2] - totals[-1] < PAST_BEST
+        stalled = trials[-1].rough_size > LARGE_MODEL and totals[-2] - totals[-1] < PAST_BEST
         return bool(stalled or excess[-1] >= FAR_PAST_BEST or excess[-2:].min() >= PAST_BEST)
 
     def has_pools(self, trials: Sequence[Trial]) -> bool:
@@ -121,7 +123,8 @@ class ClassesDatafit(Datafit):
     def pool_steps(self, trials: Sequence[Trial]) -> list[int]:
         """Each subset's first model with `POOL` genes, or else its largest."""
         sizes = [[len(model.genes) for model in trial.models] for trial in trials]
-        return np.minimum(sizes, POOL).argmax(axis=0).tolist()
+        steps = np.minimum(sizes, POOL).argmax(axis=0).tolist()
+        return steps if self.walks_all_samples else [*steps, max(steps)]
 
     def rank(self, number: int, pool: Sparse, ridge: float, size: int) -> Ints:
         strongest_first = pool.genes[np.argsort(-np.ptp(pool.coef, axis=0), kind="stable")]

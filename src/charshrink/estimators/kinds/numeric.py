@@ -6,6 +6,6 @@ from charshrink.estimators.kinds.response import ResponseDatafit
 
 
 class NumericDatafit(ResponseDatafit):
-    ridges = (10.0, 1.0, 0.1)  # a number can be predicted well, and then needs a small one
+    ridges = (2.0, 0.1)  # the small one pays only where many samples show a strong, sparse signal
     panel_ridges = (1.0, 0.1)
     shares = np.geomspace(0.8, 0.01, 10)

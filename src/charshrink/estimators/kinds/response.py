@@ -32,6 +32,7 @@ class ResponseDatafit(Datafit):
     search_tol = 0.03
     one_se = PAIRED  # the samples' own losses differ far more than the settings do, above all with censoring
     walks_all_samples = False
+    steps_back = False
     shares: ClassVar[Floats]  # the penalties, as shares of the one at which the first gene enters
 
     def __init__(self, X: Floats, outcome: Response, folds: Folds, screen: int | None, overwrite: bool) -> None:

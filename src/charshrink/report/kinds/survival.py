@@ -101,25 +101,25 @@ class SurvivalWording(ResponseWording):
         if row["events"] < FEW_EVENTS:
             return [f"With only {counted(row['events'], 'event')}, it can show very little. Validate on more patients."]
         ranking = super().cohort_cautions(row)
-        start = "The ranking holds, but the level does not:" if not ranking else "The level is off too:"
-        theirs = self.results.cohorts[row["cohort"]]["outcome"].get("median_time")
-        ratio = theirs / self.facts["median_time"] if theirs and "median_time" in self.facts else 1.0
-        off = self._is_off_level(row)
-        if max(ratio, 1 / ratio) >= OTHER_UNIT and (off or math.isnan(row["survival_observed"])):
-            return [
-                *ranking,
-                f"{start} its median time is {theirs:.4g}, against {self.facts['median_time']:.4g} in training, as if "
-                "in another unit. Give both in one unit, or put the unit in the columns' names, as in `os_days`.",
-            ]
-        if off:
+        theirs, parts = self.results.cohorts[row["cohort"]]["outcome"], []
+        if self._is_off_level(row):
             side = "high" if row["survival_predicted"] > row["survival_observed"] else "low"
-            return [
-                *ranking,
-                f"{start} the predicted survival is too {side} ({row['survival_predicted']:.0%}, against "
+            parts.append(
+                f"the predicted survival is too {side} ({row['survival_predicted']:.0%}, against "
                 f"{row['survival_observed']:.0%} observed). Before you quote survival chances for such patients, "
-                "refit the baseline hazard with `charshrink adapt --time … --event …`.",
-            ]
-        return ranking
+                "refit the baseline hazard with `charshrink adapt --time … --event …`."
+            )
+        elif not math.isnan(row.get("survival_observed", 0.0)):
+            return ranking
+        ours, stated = self.facts.get("median_time"), self.facts.get("unit") and theirs.get("unit")
+        if ours and not stated and not 1 / OTHER_UNIT < theirs["median_time"] / ours < OTHER_UNIT:
+            parts = parts or [f"no one was followed up to {self.at(row['horizon'])}."]
+            parts.append(
+                f"But first check the unit: its median time is {theirs['median_time']:.4g}, against {ours:.4g} in "
+                "training. Times are converted if the columns' names state their units, as `os_days` does."
+            )
+        start = "The level is off too:" if ranking else "The ranking holds, but the level does not:"
+        return [*ranking, start, *parts] if parts else ranking
 
     def _is_off_level(self, row: Any) -> bool:
         """By more than matters, and by more than the two cohorts' sizes explain."""

@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgesv, dpotrf, dpotri
 
-from charshrink.arrays import Floats
+from charshrink.arrays import Floats, Singles
 from charshrink.solvers.jit import kernel
 from charshrink.solvers.linalg import by_columns, combine, dot, inner, invert_small
 from charshrink.solvers.reduced.penalty import fuse
+from charshrink.solvers.ridged.single import solve_roughly
 
+CACHED = 256  # genes whose prox is taken together, within the processor's first cache
 TINY = 1e-300  # keeps a division finite
 RETREAT, RETREATS = 0.9, 40  # how Γ is drawn towards 0 until Ω is positive definite
 STEADYING = 1e-3  # of M's largest eigenvalue, added to M so that a weak contrast does not blow up the residual
 CURVATURE_SLACK = 1.3  # a step stands if the curvature along it is at most so many times what its length assumed
 RELAX, TIGHTEN = 0.9, 2.0  # what a step that stands, and one that does not, do to the caution of the next
+NO_DOUBLES, NO_SINGLES = np.zeros((0, 0)), np.zeros((0, 0), np.float32)
 
 
 class Ascent(NamedTuple):
@@ -32,6 +35,9 @@ class Dual(NamedTuple):
     """S = EᵀE + ridge·I, where `Et` (m×n) is Eᵀ. `core` is S⁻¹ or, if that is smaller, (EEᵀ + ridge·I)⁻¹.
 
     `SD` is S⁻¹D, `A` is (DᵀS⁻¹D)⁻¹, and H (J×r) is the basis of the contrasts.
+
+    A large problem has no `core`, but Eᵀ in `single` precision and a `factor`. If it has `Et` too, that refines each
+    solution to double precision.
     """
 
     Et: Floats
@@ -40,14 +46,23 @@ class Dual(NamedTuple):
     SD: Floats
     A: Floats
     H: Floats
+    single: Singles
+    factor: Singles
 
 
 @kernel
-def solve(Et: Floats, core: Floats, ridge: float, X: Floats) -> Floats:
+def solve(dual: Dual, X: Floats) -> Floats:
     """S⁻¹X, by Woodbury's identity where there are more genes than samples."""
+    Et, ridge = dual.Et, dual.ridge
+    if len(dual.factor):
+        Y = solve_roughly(dual.single, dual.factor, ridge, X)
+        if not len(Et):
+            return Y
+        left = combine(1.0, combine(1.0, X, -ridge, Y), -1.0, by_columns(Et, by_columns(Et.T, Y)))
+        return combine(1.0, Y, 1.0, solve_roughly(dual.single, dual.factor, ridge, left))
     if len(Et) <= Et.shape[1]:
-        return by_columns(core, X)
-    return combine(1 / ridge, X, -1 / ridge, by_columns(Et, by_columns(core, by_columns(Et.T, X))))
+        return by_columns(dual.core, X)
+    return combine(1 / ridge, X, -1 / ridge, by_columns(Et, by_columns(dual.core, by_columns(Et.T, X))))
 
 
 def dual_of(Et: Floats, D: Floats, ridge: float, H: Floats) -> Dual:
@@ -59,11 +74,23 @@ def dual_of(Et: Floats, D: Floats, ridge: float, H: Floats) -> Dual:
         rows = slice(start, start + 512)
         core[rows, start:] += core[start:, rows].T.copy()
     core.flat[:: len(core) + 1] /= 2
-    SD = solve(Et, core, ridge, D)
+    return _with_means(Dual(Et, core, ridge, D, NO_DOUBLES, H, NO_SINGLES, NO_SINGLES))
+
+
+def large_dual_of(
+    single: Singles, factor: Singles, D: Floats, ridge: float, H: Floats, Et: Floats = NO_DOUBLES
+) -> Dual:
+    return _with_means(Dual(Et, NO_DOUBLES, ridge, D, NO_DOUBLES, H, single, factor))
+
+
+def _with_means(dual: Dual) -> Dual:
+    """Completes a dual whose `SD` is still D."""
+    D = np.ascontiguousarray(dual.SD)
+    SD = solve(dual._replace(SD=D), D)
     separation = D.T @ SD
     # The class means need not span r directions. This keeps the others finite, and changes nothing else.
     separation.flat[:: len(separation) + 1] += 1e-9 * np.trace(separation) + 1e-30
-    return Dual(Et, core, ridge, SD, np.ascontiguousarray(dgesv(separation, np.eye(len(separation)))[2]), H)
+    return dual._replace(SD=SD, A=np.ascontiguousarray(dgesv(separation, np.eye(len(separation)))[2]))
 
 
 @kernel
@@ -72,7 +99,7 @@ def primal(dual: Dual, gamma: Floats) -> tuple[Floats, Floats, bool]:
 
     With B = DᵀS⁻¹Γ + 2I, Woodbury's identity gives M = 4(BᵀAB − ΓᵀS⁻¹Γ)⁻¹ and W = (S⁻¹DAB − S⁻¹Γ)M/2.
     """
-    solved, B = solve(dual.Et, dual.core, dual.ridge, gamma), dual.SD.T @ gamma
+    solved, B = solve(dual, gamma), dual.SD.T @ gamma
     for c in range(len(B)):
         B[c, c] += 2.0
     AB = dual.A @ B
@@ -93,7 +120,11 @@ def largest_eigenvalue(M: Floats) -> float:
 @kernel
 def shrunken(V: Floats, alpha: float, H: Floats) -> Floats:
     """The penalty's prox, row by row. By Moreau's identity, V less this is V's projection on α·P."""
-    return fuse(H @ V.T, np.full(len(V), alpha)).T @ H
+    out = np.empty(V.shape)
+    for start in range(0, len(V), CACHED):
+        part = V[start : start + CACHED]
+        np.dot(fuse(H @ part.T, np.full(len(part), alpha)).T, H, out[start : start + CACHED])
+    return out
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from functools import partial
 
 import numpy as np
 from scipy.linalg import helmert, qr
@@ -9,14 +10,20 @@ from scipy.linalg.lapack import dgesv
 
 from charshrink.arrays import Floats, Ints
 from charshrink.solvers.reduced.penalty import ROUNDING
-from charshrink.solvers.ridged.dual import ascend, dual_of, entry_alphas
+from charshrink.solvers.ridged.dual import Ascent, ascend, dual_of, entry_alphas, large_dual_of
 from charshrink.solvers.ridged.separate import SeparatePath
+from charshrink.solvers.ridged.single import Gram, transposed_times
 from charshrink.solvers.ridged.subsets import Subset
 from charshrink.solvers.status import Status
+from charshrink.solvers.threads import spread
 from charshrink.solvers.working_set import nonzero_rows
 
 NEAR = 0.6  # a gene whose entry α is below this share of the current one needs no exact figure
 MAX_ROUNDS = 60
+MANY_GENES = 200  # in the working set, from which single precision pays
+# Single precision is trusted to the first tolerance, and used up to the second for at most so many steps.
+ROUGH, ROUGHEST, ROUGH_STEPS = 2e-3, 5e-5, 300
+BLOCK = 2**24  # values of the matrix that one thread checks at a time
 
 
 class Path:
@@ -34,6 +41,7 @@ class Path:
         # For the genes outside the working set: the rows of ΓHᵀ that keep them at zero, and the α at which each enters.
         self._outside: Floats | None = None
         self._entry: Floats = np.zeros(0)
+        self._gram = Gram()
 
     def model(self) -> tuple[Ints, Floats]:
         """The genes in the model, and Θ = HWᵀ (J×genes) with the entries that the penalty fused exactly equal."""
@@ -49,6 +57,7 @@ class Path:
         """A copy to go on from later, without the arrays that are as long as the genome."""
         state = copy(self)
         state._outside, state._entry = None, np.zeros(0)
+        state._gram = Gram()
         return state
 
     def regroup(self, alpha: float) -> None:
@@ -73,16 +82,42 @@ class Path:
         A gene stays at zero with Γ_i = (D_i(2I − ΓᵀW) − 2E_iᵀEW)M⁻¹, which is linear in its values.
         """
         subset, H = self.subset, self.H
-        Et, means = subset.standardised(self.genes)
-        dual = dual_of(Et, means @ H, self.ridge, H)
-        end = ascend(dual, self.gamma, alpha, tol, max_iter)
+        D = subset.means[self.genes] * subset.scale[self.genes, None] @ H
+        is_large = subset.single is not None and len(self.genes) >= MANY_GENES
+        found = self._ascend_large(D, alpha, tol, max_iter) if is_large else None
+        if found is None:
+            Et = subset.residuals(self.genes)
+            end = ascend(dual_of(Et, D, self.ridge, H), self.gamma, alpha, tol, max_iter)
+            found = end, Et.T @ end.W
+        end, EW = found
         self.alpha, self.gamma, self.W = alpha, end.gamma, end.sparse
         self.status = Status(bool(end.residual <= tol), self.status.n_iter + end.steps, end.residual)
         through_means = H @ (2 * np.eye(len(end.M)) - end.gamma.T @ end.W) / subset.counts[:, None]
-        through_residuals = 2 / np.sqrt(len(subset.y)) * (Et.T @ end.W)
+        through_residuals = 2 / np.sqrt(len(subset.y)) * EW
         weights = np.zeros((len(H), subset.Xt.shape[1]))
         weights[:, subset.rows] = dgesv(end.M, H.T)[2].T @ (through_means[subset.y] - through_residuals).T
         return weights
+
+    def _ascend_large(self, D: Floats, alpha: float, tol: float, max_iter: int) -> tuple[Ascent, Floats] | None:
+        """Returns the end of the ascent and EW; or None if the genes are too collinear for single precision.
+
+        A tight tolerance is approached in single precision too, and then checked and met in double.
+        """
+        subset = self.subset
+        single = subset.single_residuals(self.genes)
+        factor = self._gram.factor(self.genes, single, subset.single_residuals, self.ridge)
+        if factor is None:
+            return None
+        dual = large_dual_of(single, factor, D, self.ridge, self.H)
+        rough = ascend(
+            dual, self.gamma, alpha, max(0.9 * tol, ROUGHEST) if tol < ROUGH else tol, min(max_iter, ROUGH_STEPS)
+        )
+        if tol >= ROUGH and rough.residual <= tol:
+            return rough, transposed_times(single, rough.W)
+        Et = subset.residuals(self.genes)
+        dual = large_dual_of(single, factor, D, self.ridge, self.H, Et)
+        end = ascend(dual, rough.gamma, alpha, tol, max(max_iter - rough.steps, 1))
+        return end._replace(steps=rough.steps + end.steps), Et.T @ end.W
 
     def check(self, products: Floats, tol: float) -> None:
         """Count the genes outside into the residual. `products` is the weights from `solve` times X."""
@@ -113,14 +148,20 @@ def advance(paths: Sequence[Path | SeparatePath], alpha: float, tol: float, max_
         paths = [path for path in paths if not path.status.converged and path.status.n_iter < max_iter]
         if not paths:
             return
-        weights = []
-        for path in paths:
-            path.regroup(alpha)
-            weights.append(path.solve(alpha, tol, max_iter - path.status.n_iter))
-        _check(paths, weights, tol)
+        _check(paths, spread(partial(_solved, alpha=alpha, tol=tol, max_iter=max_iter), paths), tol)
+
+
+def _solved(path: Path | SeparatePath, alpha: float, tol: float, max_iter: int) -> Floats:
+    path.regroup(alpha)
+    return path.solve(alpha, tol, max_iter - path.status.n_iter)
 
 
 def _check(paths: Sequence[Path | SeparatePath], weights: list[Floats], tol: float) -> None:
-    products = np.concatenate(weights) @ paths[0].subset.Xt.T
+    subset = paths[0].subset
+    Xt = subset.single if subset.single is not None and tol >= ROUGH else subset.Xt
+    stacked = np.concatenate(weights, dtype=Xt.dtype)
+    step = max(BLOCK // Xt.shape[1], 1)
+    parts = spread(lambda start: stacked @ Xt[start : start + step].T, range(0, len(Xt), step))
+    products = parts[0].astype(float, copy=False) if len(parts) == 1 else np.hstack(parts, dtype=float)
     for path, own in zip(paths, products.reshape(len(paths), len(weights[0]), -1)):
         path.check(own, tol)
