@@ -15,6 +15,7 @@ from charshrink.analyses.data.overview import overview_table
 from charshrink.analyses.genes.evidence import gene_evidence
 from charshrink.analyses.statistics.moderated import fit_genes, moderated_t
 from charshrink.data.cohort.steps import prepare
+from charshrink.data.cohort.terms import coded
 from charshrink.outcomes.numeric import Numeric
 from charshrink.study.added import compare_on_split
 from charshrink.study.evaluate import evaluate_together
@@ -157,5 +158,7 @@ def test_the_joint_model_is_least_squares_with_its_ridge():
     age, score = rng.normal(size=(2, 500)).round(3)
     y = 3 + 2 * age + 0.7 * score + rng.normal(size=500)
     joint = fit_joint(Numeric(y[:, None]), {"age": list(map(str, age))}, np.arange(500), score[:, None])
-    plain = np.linalg.lstsq(np.column_stack([np.ones(500), age, score]), y)[0]
-    assert (joint["weights"][0][0] / age.std(), joint["slope"]) == pytest.approx(plain[1:], rel=RIDGE / 500)
+    terms = coded(joint["covariates"], {"age": list(map(str, age))}, np.arange(500))
+    plain = np.linalg.lstsq(np.column_stack([np.ones(500), score, terms]), y)[0]
+    assert [joint["slope"], *np.ravel(joint["weights"])] == pytest.approx(plain[1:], abs=2 * RIDGE / 500)
+    assert np.corrcoef(terms @ plain[2:], age)[0, 1] > 0.995

@@ -18,7 +18,7 @@ LANDMARKS = 2000  # genes beside the model's, by which a shift is measured and a
 OWN_ANCHORS = 30  # of the model's genes, so that a file with only a panel can be judged too
 FEW_SAMPLES = (0.4, 0.5)  # the agreement that is assumed where the halves are too small to measure it
 FOLDS = 10
-MANY_SUBJECTS = 100  # from which choosing the genes hardly narrows their spread
+MANY_SUBJECTS = 50  # from which a wider limit lets more foreign samples pass than it spares sound ones
 MOST_BIAS = 1.75  # a few held-out samples give a rough limit, and a wide one lets anything pass
 MARGIN = 3.0  # robust standard deviations of the training samples' log distances
 

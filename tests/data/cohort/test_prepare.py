@@ -53,7 +53,7 @@ def test_whole_genome_leaves_out_glasso():
     [
         ({}, {"split": 3}, "unknown key 'split'.*'splits'"),
         ({"lable": "x"}, {}, r"unknown key 'lable' in `datasets\[0\]`.*'label'"),
-        ({}, {"methods": ["svm"]}, "unknown method 'svm'"),
+        ({}, {"methods": ["magic"]}, "unknown method 'magic'"),
         ({}, {"k": [0]}, r"k\[0\]"),
         ({}, {"k": [20000]}, "too large.*glasso"),
         ({}, {"k": "all", "methods": "glasso"}, "none can run"),

@@ -158,3 +158,15 @@ def test_packed_gene_sets_keep_to_the_limit(tmp_path, monkeypatch):
 def test_gene_sets_in_a_spreadsheets_columns(tmp_path):
     (tmp_path / "sets.txt").write_text("one\ttwo\nA\tD\nB\tE\nC\t\n")
     assert sets.read_gene_sets(tmp_path / "sets.txt", set("ABCDE")) == {"one": list("ABC"), "two": list("DE")}
+
+
+@pytest.mark.parametrize(("other", "cautions"), [("2", 1), ("died of other causes", 1), ("lost", 0)])
+def test_a_censored_competing_event_is_a_caution(tmp_path, other, cautions):
+    status = np.where(DEAD, "1", np.where(np.arange(60) % 2, "0", other))
+    dataset = prepared(tmp_path, {"time": "t", "event": "e", "event_value": [1]}, t=TIME, e=status)
+    assert ["competing" in text for text in dataset.cautions] == [True] * cautions
+
+
+def test_a_horizon_beyond_the_follow_up_is_refused(tmp_path):
+    with pytest.raises(InputError, match="--horizon in the unit of 't'"):
+        prepared(tmp_path, {"time": "t", "event": "e", "horizon": [1825]}, t=TIME, e=1 * DEAD)

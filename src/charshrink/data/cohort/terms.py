@@ -25,7 +25,7 @@ Annotations = Mapping[str, Sequence[str]]
 POINTS = 41  # quantiles at which a number's curves are kept
 # The effective sample size for each covariate that a spline needs, and the quantiles of its knots (Harrell, 2015).
 KNOTS = ((100, (0.05, 0.275, 0.5, 0.725, 0.95)), (50, (0.05, 0.35, 0.65, 0.95)), (20, (0.1, 0.5, 0.9)))
-NEW = 0.01  # the share of its variance that a curve must add to the earlier ones
+NEW = 0.002  # the share of its variance that a curve must add to the earlier ones
 PER_LEVEL = 5  # samples, from which a number with a few values is a category
 FARTHEST = 4.0  # standard deviations, at which a model of format 3 clips a number
 BEYOND = 1.5  # standard deviations outside the training range, from which a value is far from it
@@ -57,13 +57,15 @@ def learn_coding(annotations: Annotations, rows: Ints, size: float, batch: str |
 
 
 def _number(name: str, values: Floats, size: float) -> Covariate:
-    """A restricted cubic spline on the normal scores of the ranks, and a straight line in the values themselves."""
+    """A restricted cubic spline on the ranks' normal scores, with a line and a parabola in the values themselves."""
     ordered = np.sort(values)
     points = np.unique(np.quantile(values, np.linspace(0, 1, POINTS)))
     ranks = (ordered.searchsorted(points, "left") + ordered.searchsorted(points, "right")) / 2
     scores = ndtri((ranks + 0.5) / (len(values) + 1))
     knots = next((ndtri(np.array(shares)) for needed, shares in KNOTS if size >= needed), None)
     candidates = [scores] if knots is None else [scores, *_bends(scores, knots), points]
+    if size >= KNOTS[0][0]:
+        candidates.append((points - values.mean()) ** 2)
     curves: list[Floats] = []
     for curve in candidates:  # made orthonormal over the samples, so that one ridge suits them all
         curve = curve - np.interp(values, points, curve).mean()
