@@ -5,6 +5,8 @@ from importlib import import_module
 PARTS = (
     "accuracy",
     "signature",
+    "peers",
+    "release",
     "genes",
     "intervals",
     "validation",

@@ -1,9 +1,5 @@
 """Many classes and many samples: the signature's time, memory and accuracy."""
 
-import os
-import pickle
-import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -12,43 +8,21 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.accuracy import our_scores
-from benchmarks.common import RELEASE, peak_memory, race, released, show
+from benchmarks.common import peak_memory, race, show
 from benchmarks.study import show_jobs, timed
 from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
 from charshrink.cli import pipeline_folder
 from charshrink.estimators.kinds import classes as datafit
 
-FIT = """
-import pickle, sys, time
-from charshrink import SignatureLDA
-X, y, n = pickle.load(open(sys.argv[1], "rb"))
-SignatureLDA().fit(X[:300, :500], y[:300])
-start = time.perf_counter()
-model = SignatureLDA().fit(X[:n], y[:n])
-print(time.perf_counter() - start, 1 - model.score(X[n:], y[n:]), model.get_support().sum())
-"""
 
-
-def synthetic(n: int, p: int, classes: int) -> tuple[Floats, Ints]:
+def synthetic(n: int, p: int, classes: int, shift: float = 1.3) -> tuple[Floats, Ints]:
     """Ten marker genes for each class, and ten factors that all genes share."""
     rng, y = np.random.default_rng(0), np.arange(n) % classes
     X = rng.normal(size=(n, p))
     X += 0.3 * rng.normal(size=(n, 10)) @ rng.normal(size=(10, p))
-    X[:, : 10 * classes] += 1.3 * (y[:, None] == np.arange(10 * classes) % classes)
+    X[:, : 10 * classes] += shift * (y[:, None] == np.arange(10 * classes) % classes)
     return X, y
-
-
-def against_the_release(scratch: Path) -> None:
-    (data := scratch / "data.pickle").write_bytes(pickle.dumps((*synthetic(2000, 20_000, 30), 1000)))
-    found = []
-    for source in (released(scratch), pipeline_folder()):
-        environment = os.environ | {"PYTHONPATH": str(source / "src")}
-        found.append(
-            list(map(float, subprocess.check_output([sys.executable, "-c", FIT, data], env=environment).split()))
-        )
-    detail = "; ".join(f"{seconds:.1f} s, {error:.1%} error, {genes:.0f} genes" for seconds, error, genes in found)
-    show(f"1,000 × 20,000, 30 classes, {RELEASE} / now", found[0][0] / found[1][0], detail)
 
 
 def growth() -> None:
@@ -84,6 +58,5 @@ def many_samples(scratch: Path) -> None:
 def main() -> None:
     growth()
     separate_penalties()
-    for part in (against_the_release, many_samples):
-        with tempfile.TemporaryDirectory() as scratch:
-            part(Path(scratch))
+    with tempfile.TemporaryDirectory() as scratch:
+        many_samples(Path(scratch))

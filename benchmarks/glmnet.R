@@ -1,4 +1,5 @@
-# cv.glmnet at its defaults on each split in a folder that glmnet.py wrote. Arguments: the folder, and "accuracy" or "time".
+# cv.glmnet at its defaults on each split in a folder that glmnet.py wrote. Arguments: the folder, "accuracy" or "time",
+# and the number of folds.
 suppressMessages(library(glmnet))
 arguments <- commandArgs(TRUE)
 folder <- arguments[1]
@@ -8,11 +9,11 @@ X <- matrix(readBin(path, "double", file.size(path) / 8), nrow = length(y), byro
 tests <- lapply(strsplit(readLines(file.path(folder, "tests")), " "), as.integer)
 family <- if (nlevels(y) == 2) "binomial" else "multinomial"
 
-tuned <- function(train, alpha, ...) {
+tuned <- function(train, alpha) {
   # glmnet refuses folds that leave one sample of a class, so those are drawn again.
   for (attempt in 1:50) {
     start <- proc.time()[["elapsed"]]
-    fit <- try(suppressWarnings(cv.glmnet(X[train, ], y[train], family = family, alpha = alpha, ...)), silent = TRUE)
+    fit <- try(suppressWarnings(cv.glmnet(X[train, ], y[train], family = family, alpha = alpha, nfolds = as.integer(arguments[3]))), silent = TRUE)
     if (!inherits(fit, "try-error")) return(c(fit, seconds = proc.time()[["elapsed"]] - start))
   }
   stop(fit)

@@ -17,18 +17,21 @@ from charshrink.files import write_text
 
 SCRIPT = Path(__file__).with_name("glmnet.R")
 OUTCOME_SCRIPT = SCRIPT.with_name("glmnet_outcomes.R")
+FOLDS = 10  # its default
 CACHE = Path(".benchmark_cache")
 COLUMNS = ["split", "method", "error", "log_loss", "genes", "seconds"]
 
 
-def _run(X: Floats, y: Ints | Floats, tests: Sequence[Ints], mode: str, script: Path = SCRIPT) -> str:
+def _run(
+    X: Floats, y: Ints | Floats, tests: Sequence[Ints], mode: str, script: Path = SCRIPT, folds: int = FOLDS
+) -> str:
     if not shutil.which("Rscript"):
         raise SystemExit("This benchmark needs R's glmnet: apt-get install r-cran-glmnet")
     with tempfile.TemporaryDirectory() as folder:
         filled(X).tofile(Path(folder, "X"))
         np.savetxt(Path(folder, "y"), y, "%.12g")
         Path(folder, "tests").write_text("".join(" ".join(map(str, test + 1)) + "\n" for test in tests))
-        return subprocess.check_output(["Rscript", script, folder, mode], text=True)
+        return subprocess.check_output(["Rscript", script, folder, mode, str(folds)], text=True)
 
 
 def _table(output: str) -> pd.DataFrame:
@@ -40,9 +43,11 @@ def glmnet_scores(X: Floats, y: Ints, tests: Sequence[Ints]) -> pd.DataFrame:
     return _table(_remembered(X, y, tests, SCRIPT)).drop(columns="seconds")
 
 
-def glmnet_seconds(X: Floats, y: Ints, tests: Sequence[Ints]) -> Floats:
+def glmnet_seconds(X: Floats, y: Ints | Floats, tests: Sequence[Ints], folds: int = FOLDS) -> Floats:
     """The time inside cv.glmnet for the elastic net on each split, measured now."""
-    return _table(_run(X, y, tests, "time"))["seconds"].to_numpy()
+    if y.ndim == 1:
+        return _table(_run(X, y, tests, "time", SCRIPT, folds))["seconds"].to_numpy()
+    return _outcome_table(_run(X, y, tests, "time", OUTCOME_SCRIPT, folds))["seconds"].to_numpy()
 
 
 def _remembered(X: Floats, y: Ints | Floats, tests: Sequence[Ints], script: Path) -> str:
@@ -54,8 +59,11 @@ def _remembered(X: Floats, y: Ints | Floats, tests: Sequence[Ints], script: Path
     return kept.read_text()
 
 
-def glmnet_predictions(X: Floats, y: Floats, tests: Sequence[Ints], timed: bool = False) -> pd.DataFrame:
-    """The same for a number or a survival time, with the test samples' `scores`. `timed` runs the elastic net now."""
-    output = _run(X, y, tests, "time", OUTCOME_SCRIPT) if timed else _remembered(X, y, tests, OUTCOME_SCRIPT)
-    table = pd.read_csv(io.StringIO(output), sep=r"\s+", names=["split", "method", "genes", "seconds", "scores"])
+def _outcome_table(output: str) -> pd.DataFrame:
+    return pd.read_csv(io.StringIO(output), sep=r"\s+", names=["split", "method", "genes", "seconds", "scores"])
+
+
+def glmnet_predictions(X: Floats, y: Floats, tests: Sequence[Ints]) -> pd.DataFrame:
+    """As `glmnet_scores` for a number or a survival time, with the test samples' `scores`."""
+    table = _outcome_table(_remembered(X, y, tests, OUTCOME_SCRIPT))
     return table.assign(scores=[np.array(text.split(","), float) for text in table["scores"]])

@@ -1,5 +1,5 @@
 # cv.glmnet at its defaults, for a number (one column of y) or a survival time (two). It prints each test sample's score.
-# Arguments: a folder that glmnet.py wrote, and "accuracy" or "time".
+# Arguments: a folder that glmnet.py wrote, "accuracy" or "time", and the number of folds.
 suppressMessages(library(glmnet))
 arguments <- commandArgs(TRUE)
 folder <- arguments[1]
@@ -12,7 +12,7 @@ if (family == "cox") colnames(y) <- c("time", "status")
 
 tuned <- function(train, alpha) {
   start <- proc.time()[["elapsed"]]
-  fit <- suppressWarnings(cv.glmnet(X[train, ], y[train, ], family = family, alpha = alpha))
+  fit <- suppressWarnings(cv.glmnet(X[train, ], y[train, ], family = family, alpha = alpha, nfolds = as.integer(arguments[3])))
   c(fit, seconds = proc.time()[["elapsed"]] - start)
 }
 

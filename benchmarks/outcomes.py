@@ -9,7 +9,6 @@ import pandas as pd
 from benchmarks.common import (
     OUTCOME_UNSEEN,
     OUTCOMES,
-    filled,
     peak_memory,
     race,
     real,
@@ -73,20 +72,6 @@ def accuracy() -> None:
         print(groups.mean().assign(genes=groups["genes"].median()).round(3).T.to_string())
 
 
-def speed() -> None:
-    ratios = {}
-    for name in OUTCOMES:
-        dataset, (split,) = real(name), splits_of(name, 1)
-        X, y = filled(dataset.values), dataset.response
-        fit = partial(ESTIMATORS[dataset.outcome.kind]().fit, X[split.train], y[split.train].squeeze())
-        (ours,), theirs = race(fit, rounds=2), glmnet_predictions(X, y, [split.test], timed=True)["seconds"][0]
-        ratios[name] = theirs / ours
-        show(f"cv.glmnet / signature, {name}", ratios[name], f"{theirs:.2f} s, {ours:.3f} s")
-    for kind in ESTIMATORS:
-        own = [ratio for name, ratio in ratios.items() if real(name).outcome.kind == kind]
-        show(f"Geometric mean, {kind}", np.exp(np.log(own).mean()), f"the least is {min(own):.1f}")
-
-
 def no_signal() -> None:
     """For the gain, it is the genes that are shuffled, so that the clinical variables keep their signal."""
     covered, listed, gained = [], [], []
@@ -123,5 +108,5 @@ def growth() -> None:
 
 
 def main() -> None:
-    for part in (accuracy, growth, no_signal, speed):
+    for part in (accuracy, growth, no_signal):
         part()

@@ -1,27 +1,12 @@
-"""`SignatureLDA`'s time beside cv.glmnet's, how it grows, and what its loose search costs."""
+"""How `SignatureLDA`'s time grows, and what its loose search costs."""
 
 from functools import partial
 
 import numpy as np
 
 from benchmarks.common import COHORTS, filled, peak_memory, race, real, show, splits_of
-from benchmarks.glmnet import glmnet_seconds
 from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
-
-
-def against_glmnet() -> None:
-    ratios = {}
-    for name in COHORTS:
-        X, y, (split,) = filled(real(name).values), real(name).labels, splits_of(name, 1)
-        (ours,) = race(partial(SignatureLDA().fit, X[split.train], y[split.train]), rounds=1)  # as glmnet has
-        theirs = glmnet_seconds(X, y, [split.test])[0]
-        ratios[name] = theirs / ours
-        show(f"cv.glmnet / SignatureLDA, {name}", ratios[name], f"{theirs:.2f} s, {ours:.3f} s")
-    show("Geometric mean", np.exp(np.log(list(ratios.values())).mean()))
-    binary = [ratio for name, ratio in ratios.items() if len(real(name).classes) == 2]
-    show("The same for cohorts of two classes", np.exp(np.log(binary).mean()))
-    show("The least", min(ratios.values()))
 
 
 def against_a_tight_solution() -> None:
@@ -59,4 +44,3 @@ def growth() -> None:
 def main() -> None:
     growth()
     against_a_tight_solution()
-    against_glmnet()
