@@ -1,4 +1,4 @@
-"""The seconds that adelie takes to tune and fit an elastic net at its defaults. It runs in an environment of its own."""
+"""The seconds that adelie takes to tune and fit an elastic net at its defaults, in an environment of its own."""
 
 import sys
 import time

@@ -5,11 +5,13 @@ import pytest
 from conftest import ROOT
 from running import configure, jobs, run
 from samples import as_dataset, planted, prognostic, with_response, write_table
+from scipy.special import expit
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.model_selection import GridSearchCV, PredefinedSplit
 from sklearn.neighbors import KNeighborsClassifier
 
 from charshrink.errors import InputError
+from charshrink.estimators.logistic_net import LogisticElasticNet
 from charshrink.pipeline import config
 from charshrink.results.tsv import read_tsv
 from charshrink.study.evaluate import evaluate_split
@@ -146,3 +148,14 @@ def test_declared_methods_reach_the_report_and_rerun_alone(tmp_path):
     (tmp_path / "own.py").write_text((tmp_path / "own.py").read_text() + "# changed\n")
     planned = jobs(run(tmp_path, "-n"))
     assert (planned["splits"], planned["final_fit"], planned["prepare"], planned["validate_unsaved"]) == (1, 1, 0, 0)
+
+
+@pytest.mark.parametrize("alpha", [2.0, 0.2, 0.01])
+def test_the_logistic_elastic_net_agrees_with_scikit_learns_slow_solver(alpha):
+    Z, y = CLASSES.values - CLASSES.values.mean(axis=0), 1 * (Y == 1)
+    theirs = LogisticRegression(
+        C=1 / (60 * alpha), l1_ratio=0.5, solver="saga", tol=1e-8, max_iter=50_000, random_state=0
+    )
+    ours = LogisticElasticNet(alpha, tol=1e-5).fit(Z, y)
+    np.testing.assert_allclose(ours.coef_, theirs.fit(Z, y).coef_, atol=1e-3)
+    assert expit(ours.decision_function(Z)).mean() == pytest.approx(y.mean(), abs=1e-4)

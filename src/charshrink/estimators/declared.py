@@ -38,9 +38,9 @@ READY = {
         "the elastic net on standardised genes (Zou and Hastie, 2005)",
         {
             CLASSES: {
-                "class": "sklearn.linear_model.LogisticRegression",
-                "parameters": {"l1_ratio": 0.5, "solver": "saga", "tol": 0.003, "max_iter": 3000, "warm_start": True},
-                "grid": {"C": [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0]},
+                "class": "charshrink.estimators.logistic_net.LogisticElasticNet",
+                "parameters": {"l1_ratio": 0.5, "warm_start": True},
+                "grid": {"alpha": [0.5, 0.28, 0.16, 0.09, 0.05, 0.028, 0.016, 0.009, 0.005]},
                 **_STANDARDISED,
             },
             NUMERIC: {

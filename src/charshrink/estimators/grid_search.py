@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from charshrink.arrays import Bools, Floats, Ints
+from charshrink.estimators import logistic_net  # noqa: F401 (a change to it must outdate its results)
 from charshrink.estimators.adapter import Adapter, Fitted
 from charshrink.estimators.rule import Choice, Rule, Setting
 from charshrink.estimators.standard_errors import PAIRED, OneSE, paired_standard_errors, standard_errors
