@@ -38,6 +38,16 @@ def test_from_an_accession_to_an_answer_and_then_one_more_cohort(tmp_path):
     assert {"prepare", "prepare_cohort", "validate"} <= set(planned) and "download" not in planned
 
 
+def test_inspect_fetches_an_accession_and_names_it_in_the_config(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    with serving({"/datasets/GDS1nnn/GDS1615/soft/GDS1615.soft.gz": gzip.compress(gds().encode())}) as server:
+        assert main(["inspect", "GDS1615", "--geo-url", server.url, "--g", "none"]) == 0
+    output = capsys.readouterr().out
+    assert output.startswith("12 samples read, 12 studied")
+    (entry,) = yaml.safe_load(output.partition("# For your config file:")[2])["datasets"]
+    assert (entry["name"], entry["source"], entry["group"]) == ("GDS1615", "GDS1615", "none")
+
+
 def test_it_replaces_only_its_own_untouched_work(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     entry = {"name": "a", "source": "a.csv", "label": "class"}

@@ -25,6 +25,7 @@ def samples(study: Study) -> pd.DataFrame:
 
 
 def confusion_table(predictions: pd.DataFrame, classes: list[str]) -> pd.DataFrame:
+    """Returns how often each true class was predicted as each class."""
     rows = []
     for key, part in predictions.groupby(KEYS, sort=False):
         counts = pd.crosstab(part["class"], part["predicted"]).reindex(index=classes, columns=classes, fill_value=0)

@@ -3,18 +3,15 @@
 import argparse
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import yaml
-
+from charshrink.cli.fetching import fetched_files, own_mirror
 from charshrink.cli.inspect import reading_keys
 from charshrink.cli.run import pipeline_folder
 from charshrink.data.cohort.labels import check_synonyms, names_a_label
 from charshrink.data.cohort.sample_ids import id_column
 from charshrink.data.cohort.sample_sheet import read_sample_sheet
-from charshrink.data.fetch.download import download, refresh_annotation
-from charshrink.data.fetch.sources import accession, cached_name, is_remote
+from charshrink.data.fetch.sources import is_remote
 from charshrink.data.formats.detect import detect_format
 from charshrink.data.options import ReadOptions, find
 from charshrink.data.read import read_dataset
@@ -46,7 +43,7 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     entry |= {key: value for key in ("priors", "sensitivity", "genes") if (value := getattr(given, key))}
     entry |= _cohorts(given, kind_of(options))
     geo_url = _checked(entry, settings)["geo_url"]
-    local = {name: _fetched(entry[name], entry.get("platform"), geo_url) for name in config.FILE_KEYS if name in entry}
+    local = fetched_files(entry, geo_url)
     reading = options | {name: path for name, path in local.items() if name not in ("source", "genes")}
     facts = inspect_file(local["source"], reading, bool(given.gene_table))
     print(*summary_lines(facts, others=False), sep="\n")
@@ -74,14 +71,7 @@ def _settings(given: argparse.Namespace) -> dict[str, Any]:
     if any(name in METHODS and METHODS[name].square for name in settings["methods"]):
         settings |= {"k": [COMPARED_K, "all"], "final_k": "all"}
     settings |= {key: value for key in ("max_genes", *config.GENE_KEYS) if (value := getattr(given, key))}
-    return settings | {key: url for key in config.MIRROR_KEYS if (url := getattr(given, key) or _own_mirror(key))}
-
-
-def _own_mirror(key: str) -> str | None:
-    """This folder's config says nothing of the analysis, but it may say where files can be downloaded."""
-    with suppress(OSError, ValueError, yaml.YAMLError, AttributeError):
-        return yaml.safe_load(Path("config.yaml").read_text("utf-8")).get(key)
-    return None
+    return settings | {key: url for key in config.MIRROR_KEYS if (url := getattr(given, key) or own_mirror(key))}
 
 
 def _cohorts(given: argparse.Namespace, kind: str) -> dict[str, Any]:
@@ -107,18 +97,6 @@ def _cohort_outcome(keys: list[str], label: str) -> dict[str, Any]:
 def _checked(entry: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     schema = pipeline_folder() / "workflow/schemas/config.schema.yaml"
     return config.validate({"datasets": [entry], **settings}, schema, "charshrink analyse")
-
-
-def _fetched(source: str, platform: str | None, geo_url: str) -> str:
-    """A source's file, downloaded to where the workflow looks for it."""
-    if not is_remote(source):
-        return source
-    path = f"resources/{cached_name(source, platform)}"
-    if not Path(path).exists():
-        print(f"Downloading {accession(source) or source}", flush=True)
-    download(source, path, geo_url, platform)
-    refresh_annotation(f"{path}.platform", geo_url)
-    return path
 
 
 def _require_a_label(given: argparse.Namespace, facts: Mapping[str, Any]) -> None:

@@ -9,8 +9,11 @@ from typing import Any
 import pandas as pd
 
 from charshrink.data.cohort.labels import check_synonyms
+from charshrink.data.fetch.sources import is_remote
 from charshrink.data.options import ReadOptions
+from charshrink.pipeline.config import FILE_KEYS
 from charshrink.pipeline.inspection import as_text, inspect_file, summary_lines
+from charshrink.pipeline.recommended import folder_name
 from charshrink.results.tsv import to_tsv
 
 
@@ -29,9 +32,22 @@ def reading_keys(given: argparse.Namespace) -> dict[str, Any]:
     return keys | ({"time": given.time[0]} if len(keys.get("time", ())) == 1 else {})
 
 
+def _inspect(source: str, keys: dict[str, Any], geo_url: str | None) -> dict[str, Any]:
+    """Whatever is remote is downloaded first. The config entry names the files as the user did."""
+    remote = {key: name for key, name in (keys | {"source": source}).items() if key in FILE_KEYS and is_remote(name)}
+    if not remote:
+        return inspect_file(source, keys)
+    from charshrink.cli.fetching import fetched_files, geo_address
+
+    local = fetched_files(remote | {"platform": keys.get("platform")}, geo_address(geo_url))
+    facts = inspect_file(local.pop("source", source), keys | local)
+    facts["entry"] |= remote | {"name": folder_name(source)}
+    return facts
+
+
 def command(given: argparse.Namespace) -> None:
     keys = reading_keys(given)
-    facts = inspect_file(given.file, keys)
+    facts = _inspect(given.file, keys, given.geo_url)
     check_synonyms(given.file, keys.get("synonyms"), facts.pop("labels"))
     del facts["sample_ids"]
     table = facts.pop("sample_table")

@@ -13,6 +13,7 @@ _SHORTENED = {"predict": ("--output", "--encoding", "--transformed"), "inspect":
 _SHORTENED |= dict.fromkeys(
     ("analyse", "analyze"), ("--validate", "--geo-url", "--platform", "--measure", "--help", *_SHORTENED["inspect"])
 )
+_SHORTENED["inspect"] += ("--group",)
 
 
 def in_full(words: list[str]) -> list[str]:
@@ -84,12 +85,11 @@ def build_parser() -> argparse.ArgumentParser:
     analyse.add_argument("--splits", type=_positive, default=RECOMMENDED["splits"], metavar="N")
     analyse.add_argument("--name", metavar="NAME", help="for the config file and the folder under results/")
     analyse.add_argument("--cores", type=_positive, metavar="N", help="all by default")
-    analyse.add_argument("--geo-url", metavar="URL", help="a mirror of GEO")
     analyse.add_argument("--gene-table-url", metavar="URL", help="a mirror of HGNC's table")
     analyse.add_argument("--gene-sets-url", metavar="URL", help="a mirror of Reactome's sets")
 
     inspect = commands.add_parser("inspect", help="show what a data file holds, and a config entry for it")
-    inspect.add_argument("file", metavar="FILE")
+    inspect.add_argument("file", metavar="FILE_OR_ACCESSION")
     inspect.add_argument("--json", action="store_true", help="print JSON instead of text")
     inspect.add_argument("--samples", action="store_true", help="print a table of how each sample was read")
 
@@ -126,6 +126,7 @@ def build_parser() -> argparse.ArgumentParser:
             "--group", metavar="NAME", help="the annotation that names each sample's subject, or `none`"
         )
     for command in (analyse, inspect):
+        command.add_argument("--geo-url", metavar="URL", help="a mirror of GEO")
         command.add_argument("--keep-flagged", action="store_true", help="keep samples that are plainly broken")
         command.add_argument("--transform", choices=["auto", "log2", "logcpm", "none"])
     for command in (analyse, inspect, predict, adapt):

@@ -29,7 +29,10 @@ def centred_blocks(X: Floats, rows: Ints) -> Iterator[tuple[slice, Floats, Bools
 
 
 def f_statistics(X: Floats, y: Ints, rows: Ints) -> tuple[Floats, Floats]:
-    """The one-way F over the observed values in `rows` (NaN for a constant gene), and each gene's share missing."""
+    """The one-way analysis of variance of each column of X (n×p) by the classes y, on the observed values in `rows`.
+
+    Returns F (p; NaN for a constant gene), and each gene's share of missing values (p).
+    """
     member = np.eye(int(y.max()) + 1)[y[rows]].T
     statistics, missing = np.empty((2, X.shape[1]))
     for columns, block, observed in centred_blocks(X, rows):
@@ -48,7 +51,10 @@ def f_statistics(X: Floats, y: Ints, rows: Ints) -> tuple[Floats, Floats]:
 
 
 def correlation_statistics(X: Floats, y: Floats, rows: Ints) -> tuple[Floats, Floats]:
-    """The same for a straight line in y, which has a centred value for each of `rows`."""
+    """The test of a straight line in y, which has a centred value for each of `rows`.
+
+    Returns F = (n − 2)r² / (1 − r²) for each column of X (p), and its share of missing values (p).
+    """
     statistics, missing = np.empty((2, X.shape[1]))
     for columns, block, observed in centred_blocks(X, rows):
         seen = np.ones((len(rows), 1)) if observed is None else observed

@@ -4,7 +4,6 @@ import shlex
 from collections import Counter
 from collections.abc import Mapping
 from copy import copy
-from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
@@ -25,7 +24,6 @@ from charshrink.data.cohort.losses import flow
 from charshrink.data.cohort.steps import keep_measurements, label
 from charshrink.data.cohort.transform import choose_transform
 from charshrink.data.dataset import LEFT_OUT, Dataset
-from charshrink.data.fetch.sources import accession
 from charshrink.data.genes.naming import name_genes
 from charshrink.data.names import names_a_subject
 from charshrink.data.options import ReadOptions, find
@@ -41,9 +39,6 @@ FEWEST_FOR_FIVE_FOLDS = 6  # subjects: one to test, and one for each fold
 
 def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = False) -> dict[str, Any]:
     """`options` are config keys. `classes` are those of their label or, without one, of the likeliest."""
-    if not Path(path).exists() and (accession(path) or "://" in path):
-        cure = "Give it to `charshrink analyse`, or as `source` in a config; the file is then kept in resources/"
-        raise InputError(path, "only a local file can be inspected", cure)
     whole = read_dataset(path, ReadOptions.of(options))
     in_file = list(whole.samples)
     keep_measurements(whole, options)

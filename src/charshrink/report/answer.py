@@ -83,7 +83,14 @@ def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
             if row["align"] == "none"
             else f"after batch correction, and {score.text(raw)} without it"
         )
-        size = counted(row["samples"], "sample") + (f", {counted(row['events'], 'event')}" if "events" in row else "")
+        about = results.cohorts.get(row["cohort"])
+        read = about["flow"]["read"] if about and "flow" in about else row["samples"]
+        size = (
+            counted(row["samples"], "sample")
+            if read == row["samples"]
+            else f"{row['samples']:,} of its {read:,} samples"
+        )
+        size += f", {counted(row['events'], 'event')}" if "events" in row else ""
         line = f"On the cohort {row['cohort']} ({size}) {its} is {with_interval(row, name)} {aligned}."
         line = " ".join([line, *Wording.of(results).cohort_level(row)])
         if not row.get("genes_in_common", 0) == row.get("genes_listed", 0) == row["genes"] and "genes_listed" in row:

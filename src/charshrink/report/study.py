@@ -123,6 +123,9 @@ def _section(results: Results, settings: Config, entry: Config, captions: Mappin
         "results": results,
         "entry": entry,
         "cohorts": results.cohorts if entry.get("validate") else {},
+        "cohort_losses": {
+            name: loss_lines(about["flow"]) for name, about in results.cohorts.items() if "flow" in about
+        },
         "parts": {title: names for title, names in parts.items() if names},
         "tables": [output.name for output in outputs if output.table],
         "ranking": ranking.to_dict("records"),

@@ -22,6 +22,7 @@ class Iterate(NamedTuple):
 
 
 def soft(x: Floats, threshold: float) -> Floats:
+    """Returns x soft-thresholded: each entry moved towards zero by `threshold`, and no further than zero."""
     return x - np.clip(x, -threshold, threshold)
 
 

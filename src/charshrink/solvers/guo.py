@@ -69,7 +69,10 @@ def fuse_genes(
 def guo_path(
     means: Floats, counts: Floats, alphas: Iterable[float], *, tol: float = 1e-10, max_iter: int = 100_000
 ) -> Iterator[tuple[Floats, Status]]:
-    """Yield the fused means (J×p) for each α. `means` are in units of each gene's σ."""
+    """Guo's (2010) pairwise fused class means. `means` (J×p) are in units of each gene's σ, and `counts` are J sizes.
+
+    Yields the fused means (J×p) and the status for each α.
+    """
     pairs = np.array(list(combinations(range(len(counts)), 2)))
     by_gene, flows = np.ascontiguousarray(means.T), np.zeros((means.shape[1], len(pairs)))
     for alpha in alphas:

@@ -133,8 +133,9 @@ def _solve(G: Floats, delta: Floats, theta: Floats, alpha: float, tol: float, ma
 def mai_path(
     root: Floats, delta: Floats, alphas: Iterable[float], *, tol: float = 1e-6, max_iter: int = 1000
 ) -> Iterator[tuple[Floats, Status]]:
-    """Yield θ for each α in falling order, with Σ = rootᵀroot. The path ends where the objective becomes unbounded.
+    """Mai, Yang and Zou's (2019) group lasso, with Σ = rootᵀroot (root is n×p) and mean differences `delta` (p×(J−1)).
 
+    Yields θ (p×(J−1)) and the status for each α in falling order, until the objective becomes unbounded.
     The residual is the largest of `violations`; an iteration is a few sweeps and one Newton step.
     """
     G, delta = np.ascontiguousarray(shortened(root).T), np.ascontiguousarray(delta)

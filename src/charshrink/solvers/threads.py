@@ -22,5 +22,6 @@ def helped_by(threads: int) -> Iterator[None]:
 
 
 def spread(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """Returns `work` of each item, in their order, whichever thread did it."""
     pool = _POOL.get()
     return list(pool.map(work, items) if pool and len(items) > 1 else map(work, items))

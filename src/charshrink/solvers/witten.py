@@ -36,7 +36,7 @@ def ascend(G: Floats, start: Floats, threshold: float, tol: float, max_iter: int
 
 
 def leading_direction(G: Floats) -> tuple[float, Floats]:
-    """The top eigenvalue and eigenvector of GᵀG."""
+    """Returns the top eigenvalue of GᵀG, and its eigenvector (p), for G of J×p."""
     values, vectors = np.linalg.eigh(G @ G.T)
     direction = vectors[:, -1] @ G
     return float(values[-1]), direction / (np.linalg.norm(direction) or 1.0)
@@ -45,7 +45,11 @@ def leading_direction(G: Floats) -> tuple[float, Floats]:
 def witten_path(
     G: Floats, alphas: Iterable[float], n_components: int, *, tol: float = 1e-8, max_iter: int = 100_000
 ) -> Iterator[tuple[Floats, Status]]:
-    """Yield the vectors (n_components×p) for each α. The residual is the length of a vector's last step."""
+    """Witten and Tibshirani's (2011) penalised discriminant vectors, where GᵀG is the standardised between-class
+    matrix.
+
+    Yields the vectors (n_components×p) and the status for each α. The residual is the length of a vector's last step.
+    """
     G = np.ascontiguousarray(G)
     first = leading_direction(G)
     for alpha in alphas:

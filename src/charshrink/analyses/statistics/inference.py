@@ -25,16 +25,18 @@ FEW = 8  # subjects: resampling so few varies twice as much as a share of indepe
 
 
 def binomial_interval(share: float, subjects: float) -> tuple[float, float]:
-    """Jeffreys' 95% interval for a share of this many independent subjects. It always holds the share itself."""
+    """Returns the ends of Jeffreys' 95% interval for a share of this many independent subjects, widened to hold it."""
     count = share * subjects
     low, high = betaincinv(count + 0.5, subjects - count + 0.5, [LEVEL / 2, 1 - LEVEL / 2])
     return 0.0 if count < 0.5 else min(low, share), 1.0 if count > subjects - 0.5 else max(high, share)
 
 
 def corrected_interval(values: Floats, ratio: float, least_error: float = 0.0) -> tuple[float, float, float, float]:
-    """The mean over splits, its 95% interval, and the p-value for a mean of zero. `ratio` is n_test / n_train.
+    """Nadeau and Bengio's (2003) corrected resampled t, for a score's `values` in m splits. `ratio` is n_test /
+    n_train.
 
     The variance of the mean is (1/m + ratio)·s², not s²/m: more splits of the same samples do not make it vanish.
+    Returns the mean, the two ends of its 95% interval, and the p-value for a mean of zero.
     """
     m, mean = len(values), float(np.mean(values))
     if m < 2:
@@ -70,7 +72,7 @@ def named(name: str, interval: Iterable[Any]) -> dict[str, Any]:
 
 
 def share_interval(values: Floats, ratio: float, subjects: float) -> tuple[float, float, float]:
-    """The mean of a share over splits, and an interval that holds both the corrected one and the binomial one.
+    """Returns the mean of a share over splits, and the ends of an interval that holds the corrected and the binomial.
 
     Splits that all agree have no spread, but the cohort is still only so many subjects.
     """
@@ -112,6 +114,7 @@ def bootstrap(statistic: Callable[[Ints], float], groups: Ints) -> Interval:
 
 
 def holm(p_values: Floats) -> Floats:
+    """Returns Holm's (1979) adjusted p-values, in the order given."""
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
@@ -119,6 +122,7 @@ def holm(p_values: Floats) -> Floats:
 
 
 def size_ratio(performance: pd.DataFrame) -> float:
+    """Returns n_test / n_train, from the splits' mean sizes."""
     return float(performance["n_test"].mean() / performance["n_train"].mean())
 
 

@@ -25,7 +25,11 @@ class Fit(NamedTuple):
 
 
 def fit_genes(design: Floats, contrasts: Floats, Y: Floats) -> Fit:
-    """Least squares for each column of Y on its observed rows. The `design` (rows×q) may have dependent columns."""
+    """Least squares for each gene on its observed rows.
+
+    Y is n×p, the `design` is n×q and may have dependent columns, and `contrasts` is c×q.
+    Returns a Fit whose estimates are c×p.
+    """
     estimates, unscaled = np.full((2, len(contrasts), Y.shape[1]), np.nan)
     variances, df = np.zeros((2, Y.shape[1]))
     for genes in _by_pattern(Y):
@@ -52,15 +56,15 @@ def _by_pattern(Y: Floats) -> list[Ints]:
     for gene in np.flatnonzero(gaps).tolist():
         sets.setdefault((gene // width, np.packbits(np.isnan(Y[:, gene])).tobytes()), []).append(gene)
     whole = np.flatnonzero(~gaps)
-    return [whole[start : start + width] for start in range(0, len(whole), width)] + [
-        np.array(s) for s in sets.values()
-    ]
+    complete = [whole[start : start + width] for start in range(0, len(whole), width)]
+    return complete + [np.array(genes) for genes in sets.values()]
 
 
 def variance_prior(variances: Floats, df: Floats, levels: Floats | None = None) -> tuple[float, Floats]:
-    """The prior's degrees of freedom, and its variance for each gene, from the moments of the log variances.
+    """The scaled inverse chi-squared prior of the genes' variances, by the moments of their logs (Smyth 2004, §6.2).
 
     With the genes' mean `levels`, the prior follows their trend, as it must for counts.
+    Returns the prior's degrees of freedom, and its variance for each of the p genes.
     """
     known = df > 0
     if known.sum() < 2 or not variances[known].any():
@@ -86,13 +90,13 @@ def _natural_spline(levels: Floats, known: Bools) -> Floats:
 
 
 def moderated_t(fit: Fit, levels: Floats | None = None) -> tuple[Floats, Floats]:
-    """t and its two-sided p-value, for each contrast and gene."""
+    """Returns the moderated t and its two-sided p-value, each c×p for c contrasts and p genes."""
     t, df = moderated_statistics(fit, levels)
     return t, 2 * stdtr(df, -np.abs(t))
 
 
 def moderated_statistics(fit: Fit, levels: Floats | None = None) -> tuple[Floats, Floats]:
-    """t for each contrast and gene, and each gene's degrees of freedom."""
+    """Returns the moderated t (c×p), and each gene's degrees of freedom (p), the prior's included."""
     prior_df, prior = variance_prior(fit.variances, fit.df, levels)
     total = fit.df + min(prior_df, 1e12)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -102,7 +106,7 @@ def moderated_statistics(fit: Fit, levels: Floats | None = None) -> tuple[Floats
 
 
 def benjamini_hochberg(p: Floats) -> Floats:
-    """q-values over all the entries that are not NaN."""
+    """Returns Benjamini and Hochberg's (1995) q-values in p's shape, adjusted over all entries that are not NaN."""
     q, tested = np.full(p.shape, np.nan), ~np.isnan(p)
     order, adjusted = np.argsort(-p[tested]), np.empty(tested.sum())
     adjusted[order] = np.minimum.accumulate(p[tested][order] * len(order) / np.arange(len(order), 0, -1))

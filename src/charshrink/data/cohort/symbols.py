@@ -18,7 +18,7 @@ def add_symbols(dataset: Dataset, path: PathLike, encoding: str | None = None) -
             if name == "!platform_table_begin":
                 symbols = platform_symbols(table_rows(path, source))
             elif name == "!annotation_absent":
-                reason = f"{value}; each run asks for it again"
+                reason = f"{value}; `analyse` asks for it again, as does `--forcerun download_platform`"
         if not symbols:
             dataset.notes.append(
                 f"There are no gene symbols, because {reason}. A table of them can be the `annotation`."

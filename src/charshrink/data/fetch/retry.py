@@ -3,12 +3,12 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from typing import TypeVar
 
 import requests
 from urllib3.exceptions import HTTPError as TransferError
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
 
 from charshrink.errors import InputError
 
@@ -88,10 +88,7 @@ def _attempt(url: str, use: Callable[[requests.Response], Result], cure: str, ti
 
 def _retry_after(value: str) -> float:
     """The header's seconds, or those until its date; 0 if it holds neither."""
-    if value.isdecimal():
-        return float(value)
     try:
-        when = parsedate_to_datetime(value)
-    except ValueError:
+        return Retry().parse_retry_after(value)
+    except InvalidHeader:
         return 0.0
-    return max(0.0, (when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds())

@@ -15,7 +15,10 @@ DENSE = 0.27  # the share of nonzeros from which the next α is faster by its ze
 def glasso_path(
     S: Floats, alphas: Iterable[float], *, tol: float = 1e-4, max_iter: int = 1000
 ) -> Iterator[tuple[Floats, Status]]:
-    """Yield Ω for each positive α. The residual is `glasso_residual`; an iteration is one sweep over the rows."""
+    """The graphical lasso (Friedman, Hastie and Tibshirani 2008) of a covariance S (p×p).
+
+    Yields Ω (p×p) and the status for each positive α. The residual is `glasso_residual`; an iteration is one sweep.
+    """
     unit = float(S.diagonal().max()) or 1.0  # keeps single precision in range
     S = np.ascontiguousarray(S / unit)
     W, B = np.zeros(S.shape), np.zeros(S.shape)

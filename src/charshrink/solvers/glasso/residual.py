@@ -15,6 +15,7 @@ def lower_inverse(matrix: Floats) -> Floats | None:
 
 @kernel
 def largest_violation(S: Floats, precision: Floats, covariance: Floats, alpha: float) -> float:
+    """Returns how far Ω and its inverse (both p×p) are from the optimality conditions, at their worst entry."""
     largest = 0.0
     for i in range(len(S)):
         for j in range(i + 1):
