@@ -4,6 +4,7 @@ import importlib
 import inspect
 import json
 import pickle
+import pkgutil
 import re
 import shutil
 import sys
@@ -123,3 +124,11 @@ def test_an_old_path_warns_at_the_line_that_uses_it(tmp_path):
     (tmp_path / "old.py").write_text("\n".join(lines))
     output = execute(tmp_path, sys.executable, "old.py")
     assert re.findall(r"old.py:(\d): DeprecationWarning: charshrink\S+ has moved", output) == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize(("place", "arguments"), json.loads((ROOT / "tests/stored/public.json").read_text()).items())
+def test_documented_names_keep_their_arguments(place, arguments):
+    parameters = inspect.signature(pkgutil.resolve_name(place)).parameters
+    positional = [word for word in arguments.split() if word[0] != "*"]
+    assert list(parameters)[: len(positional)] == positional
+    assert {word.lstrip("*") for word in arguments.split()} <= set(parameters)

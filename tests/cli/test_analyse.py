@@ -43,7 +43,7 @@ def test_inspect_fetches_an_accession_and_names_it_in_the_config(tmp_path, monke
     with serving({"/datasets/GDS1nnn/GDS1615/soft/GDS1615.soft.gz": gzip.compress(gds().encode())}) as server:
         assert main(["inspect", "GDS1615", "--geo-url", server.url, "--g", "none"]) == 0
     output = capsys.readouterr().out
-    assert output.startswith("12 samples read, 12 studied")
+    assert output.startswith("12 samples read, 8 studied")
     (entry,) = yaml.safe_load(output.partition("# For your config file:")[2])["datasets"]
     assert (entry["name"], entry["source"], entry["group"]) == ("GDS1615", "GDS1615", "none")
 

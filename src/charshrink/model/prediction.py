@@ -108,7 +108,7 @@ def _on_alignment(
     hint = " They look logged already; if so, pass --transformed." if prepared.logged else ""
     warnings = [f"{seem} were aligned {way}: {aligned.reason}.{hint} {ADAPT}"]
     if assessed.shrinkage < 1:
-        known = f" (concordance {assessed.coexpression.value:.2f})" if assessed.coexpression else ""
+        known = f" (co-expression {assessed.coexpression.value:.2f})" if assessed.coexpression else ""
         warnings.append(
             f"To allow for the shift{known}, the scores were shrunk by a factor of {assessed.shrinkage:.2g}."
         )

@@ -72,7 +72,7 @@ def coexpression_failure(found: Coexpression | None, shifted: bool = True) -> st
         return ""
     return (
         "its cohort does not behave like the training data: the genes do not rise and fall together as they did there "
-        f"(concordance {found.value:.2f}, where {found.expected:.2f} is expected), which is what another tissue, a "
+        f"(co-expression {found.value:.2f}, where {found.expected:.2f} is expected), which is what another tissue, a "
         "failed assay or a cohort of one class looks like"
     )
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
+from textwrap import shorten
 
 import pandas as pd
 
@@ -70,5 +71,9 @@ class Results:
     def source(self) -> str:
         """A line that says which data these are."""
         about = self.about
-        parts = ["SYNTHETIC DATA" if about["synthetic"] else "", self.name, about["title"][:90]]
+        parts = [
+            "SYNTHETIC DATA" if about["synthetic"] else "",
+            self.name,
+            shorten(about["title"], 90, placeholder="…"),
+        ]
         return " · ".join(filter(None, [*parts, f"{about['samples']:,} samples × {about['features']:,} features"]))
