@@ -1,4 +1,4 @@
-"""One tuned fit beside the last release's: its time, its peak memory, and its score on other samples."""
+"""One tuned fit beside the last release's: its processor time, its peak memory, and its score on other samples."""
 
 import os
 import pickle
@@ -27,9 +27,9 @@ estimator().fit(X[:800, :1000], y[:800])
 seconds, losses = 0.0, []
 for test in tests:
     train = np.delete(X, test, axis=0), np.delete(y, test)
-    start = time.perf_counter()
+    start = time.process_time()
     model = estimator().fit(*train)
-    seconds += time.perf_counter() - start
+    seconds += time.process_time() - start
     said = model.predict(X[test])
     losses.append(np.mean((said - y[test]) ** 2) / y.var() if is_number else np.mean(said != y[test]))
 tracemalloc.start()

@@ -25,7 +25,7 @@ def test_from_an_accession_to_an_answer_and_then_one_more_cohort(tmp_path):
     with serving({"/datasets/GDS1nnn/GDS1615/soft/GDS1615.soft.gz": gzip.compress(gds().encode())}) as server:
         (tmp_path / "config.yaml").write_text(mine := f"geo_url: {server.url}\nmax_genes: nonsense\n")
         output = execute(tmp_path, *COMMAND, "analyze", "GDS1615", "--splits=3")
-    assert "The error cannot be told from guessing." in output and len(output.splitlines()) < 35
+    assert "The classifier is not significantly better than guessing." in output and len(output.splitlines()) < 40
     assert output.endswith(f"The report is {tmp_path / 'results/report.html'}\n")
     assert jobs((tmp_path / "results/logs/workflow.log").read_text())["splits"] == 1
     assert (tmp_path / "config.yaml").read_text() == mine

@@ -75,7 +75,8 @@ def test_planning_needs_no_scientific_library_and_no_network(tmp_path):
     stand_in = gzip.compress(b"^Annotation\n!Annotation_platform = GPL1\n")
     (tmp_path / "resources/GSE1_series_matrix.txt.gz.platform").write_bytes(stand_in)
     absent = ["numpy", "scipy", "pandas", "sklearn", "numba", "matplotlib", "threadpoolctl", "rich", "GEOparse"]
-    program = f"import sys; sys.modules.update(dict.fromkeys({absent})); from snakemake.cli import main; main()"
+    # Snakemake is imported first, because its SLURM plugin needs pandas.
+    program = f"import sys; from snakemake.cli import main; sys.modules.update(dict.fromkeys({absent})); main()"
     with serving({}) as server:
         configure(tmp_path, datasets=[{"name": "a", "source": "GSE1"}], geo_url=server.url)
         words = ["--snakefile", ROOT / "Snakefile", "--cores=1", "--until", "download"]

@@ -86,7 +86,7 @@ def test_every_kind_of_outcome_reaches_the_report_and_predict(tmp_path, capsys):
     assert read_tsv(results / "os/enrichment.tsv").loc[0, ["set", "direction"]].tolist() == [f"{HOSTILE}0", "up"]
     assert read_tsv(results / "many/gene_evidence.tsv")["pair"].nunique() == 35
 
-    who = read_tsv(results / "weight/characteristics.tsv").set_index(["cohort", "annotation"])
+    who = read_tsv(results / "weight/characteristics.tsv").set_index(["cohort", "annotation"]).sort_index()
     assert who.loc[("other", "weight"), "median"].item() == pytest.approx(np.median(number), rel=1e-4)
     formula, new = read_tsv(results / "os/formula.tsv"), pd.read_csv(tmp_path / "other.csv")
     risks = {}

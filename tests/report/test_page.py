@@ -61,10 +61,13 @@ def test_the_primary_method_speaks_and_cautions_follow(page, results):
     (real, noise), summary = texts(page, ".lead"), read_tsv(results / "real/summary.tsv").set_index("method")
     assert real.startswith(f"Signature has a test error of {summary.loc['signature', 'error']:.1%}")
     assert "On the cohort other (48 samples)" in real and "On batches that it has not seen" in real
-    assert "distinguish Signature from" in real or "Signature is distinguishably" in real
+    assert "differs significantly from Signature" in real or "Signature is significantly" in real
     assert "have the ID of a training sample" in texts(page, "#set-1 .cautions")[0]
     assert read_tsv(results / "real/audit.tsv").set_index("variable").loc["site", "finding"] == "associated"
-    assert noise.startswith("The error cannot be told from guessing.") and "No gene is supported" in noise
+    assert (
+        noise.startswith("The classifier is not significantly better than guessing.")
+        and "No gene is supported" in noise
+    )
     assert read_tsv(results / "real/validation_genes.tsv")["same_direction"].sum() >= 10
 
 
