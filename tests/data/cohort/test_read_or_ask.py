@@ -170,3 +170,15 @@ def test_a_censored_competing_event_is_a_caution(tmp_path, other, cautions):
 def test_a_horizon_beyond_the_follow_up_is_refused(tmp_path):
     with pytest.raises(InputError, match="--horizon in the unit of 't'"):
         prepared(tmp_path, {"time": "t", "event": "e", "horizon": [1825]}, t=TIME, e=1 * DEAD)
+
+
+def test_an_error_about_a_column_names_the_sample_sheet(tmp_path):
+    sheet = tmp_path / "sheet.csv"
+    pd.DataFrame({"sample": [f"s{i}" for i in range(60)], "size": [*NUMBER[1:], "pending"]}).to_csv(sheet, index=False)
+    with pytest.raises(InputError, match=r"cohort\.csv with its sample sheet .*sheet\.csv.*'pending'"):
+        prepared(tmp_path, {"outcome": "size", "sample_sheet": str(sheet)})
+
+
+def test_a_survival_study_that_loses_every_sample_says_why(tmp_path):
+    with pytest.raises(InputError, match=r"every sample was left out \(.a time of zero or less"):
+        prepared(tmp_path, {"time": "t", "event": "e"}, t=-TIME, e=1 * DEAD)

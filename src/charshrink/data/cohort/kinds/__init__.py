@@ -37,7 +37,8 @@ class Reading(ABC):
     """Reads the outcome that the config `entry` names into the `dataset` of the file at `path`."""
 
     def __init__(self, path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
-        self.path = path
+        sheet = entry.get("sample_sheet")  # an error names it too, since the faulty column may be there
+        self.path = f"{path} with its sample sheet {sheet}" if sheet else path
         self.dataset = dataset
         self.entry = entry
 

@@ -69,6 +69,9 @@ class SurvivalReading(ResponseReading):
         super().match(trained)
 
     def check_enough(self) -> None:
+        if not self.dataset.samples:
+            reasons = listed(dict.fromkeys(lost["reason"] for lost in self.dataset.left_out.values()), 3)
+            raise InputError(self.path, f"every sample was left out ({reasons})", "Check --time and --event")
         if (events := self.dataset.outcome.event_count() or 0) < FEWEST_EVENTS:
             cause = f"it has {events} event(s) in {len(self.dataset.samples):,} samples"
             cure = "Check which value means the event, or bring more patients or longer follow-up"
