@@ -14,6 +14,7 @@ from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
 from charshrink.cli import pipeline_folder
 from charshrink.estimators.kinds import classes as datafit
+from charshrink.solvers.threads import helped_by
 
 
 def synthetic(n: int, p: int, classes: int, shift: float = 1.3) -> tuple[Floats, Ints]:
@@ -31,6 +32,17 @@ def growth() -> None:
     show("2,000 × 20,000, time of 100 classes / 10", hundred / ten, f"{hundred:.1f} s, {ten:.1f} s")
     show("The same / 11, which have separate penalties too", hundred / eleven, f"{eleven:.1f} s")
     show("Memory of 100 classes / the data, which it includes", 1 + peak_memory(works[100]) / (8 * 2000 * 20_000))
+
+
+def spare_cores() -> None:
+    X, y = synthetic(2000, 10_000, 4)
+
+    def fit(threads: int) -> None:
+        with helped_by(threads):
+            SignatureLDA().fit(X, y)
+
+    alone, helped = race(partial(fit, 1), partial(fit, 2), rounds=3)
+    show("2,000 × 10,000, 4 classes, time on one core / on two", alone / helped, f"{alone:.1f} s, {helped:.1f} s")
 
 
 def separate_penalties() -> None:
@@ -57,6 +69,7 @@ def many_samples(scratch: Path) -> None:
 
 def main() -> None:
     growth()
+    spare_cores()
     separate_penalties()
     with tempfile.TemporaryDirectory() as scratch:
         many_samples(Path(scratch))

@@ -84,6 +84,14 @@ def test_a_survival_estimator_in_the_users_own_file(tmp_path, monkeypatch):
     assert scores["setting"] == "power=1" and scores["c_index"] > 0.6
 
 
+def test_coefficients_of_the_time_are_turned_into_those_of_the_risk(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "late.py").write_text(OWN.replace("= -(X", "= (X").replace("return X", "return -X"))
+    protocol = Protocol(estimator={"class": "late.py:Early", "linear": True})
+    model = fit_all_samples(with_response(X, SURVIVAL), "late", "all", protocol)[0]
+    assert np.corrcoef(model.scores(X)[:, 0], SURVIVAL[:, 0])[0, 1] < -0.3
+
+
 @pytest.mark.parametrize(
     ("declaration", "more", "message"),
     [

@@ -52,8 +52,9 @@ def parts_of(features: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def same_ids(wanted: Sequence[str], features: Sequence[str]) -> list[int]:
-    """The position of each wanted ID among `features`, or −1. Versions, compound IDs and R's spelling do not stand in
-    the way.
+    """Returns the position of each wanted ID among `features`, or −1.
+
+    Versions, compound IDs and R's spelling do not stand in the way.
     """
     exact = set(wanted)
     respelt = {as_r_name(name): i for i, name in enumerate(features) if name not in exact}

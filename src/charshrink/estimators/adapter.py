@@ -147,9 +147,7 @@ def _check_kind(estimator: Any, kind: str) -> None:
 def _scoring(
     estimator: Any, Z: Floats, outcome: Outcome
 ) -> tuple[Callable[[Floats], Floats], tuple[Floats, Floats] | None, bool]:
-    """Returns the estimator's scores as a function; their coefficients, if it is linear; and whether they are
-    calibrated.
-    """
+    """Returns the function that scores, its coefficients if it is linear, and whether its scores are calibrated."""
     is_classes = outcome.kind == CLASSES
     sign = 1.0 if getattr(estimator, "_predict_risk_score", True) else -1.0  # some of scikit-survival's predict a time
 
@@ -167,7 +165,7 @@ def _scoring(
     if is_classes and not hasattr(estimator, "decision_function"):
         scores, linear = log_probabilities if has_probabilities else votes, None
     else:
-        linear = _coefficients(estimator, Z, sign, decisions(Z), outcome)
+        linear = _coefficients(estimator, Z, decisions(Z), outcome)
         scores = log_probabilities if has_probabilities and not linear else decisions
     if (own := scores(Z[:20])).shape != (len(Z[:20]), outcome.score_count) or not np.isfinite(own).all():
         raise ValueError("its predictions are missing, or have the wrong shape")
@@ -180,20 +178,21 @@ def _for_each_class(rows: Floats, outcome: Outcome) -> Floats:
     return np.vstack([-rows, rows]) / 2 if len(rows) == 1 < outcome.score_count else rows
 
 
-def _coefficients(
-    estimator: Any, Z: Floats, sign: float, scores: Floats, outcome: Outcome
-) -> tuple[Floats, Floats] | None:
-    """`coef_` and an intercept, if they give the estimator's own scores."""
+def _coefficients(estimator: Any, Z: Floats, scores: Floats, outcome: Outcome) -> tuple[Floats, Floats] | None:
+    """`coef_` and an intercept, if they give the estimator's own scores. Those of a time have the other sign."""
     coef = np.asarray(getattr(estimator, "coef_", ()), float)
     if coef.ndim == 2 and outcome.score_count == 1 and len(coef) == Z.shape[1]:  # a path, whose last model predicts
         coef = coef[:, -1]
     if coef.shape[-1:] != Z.shape[1:] or coef.ndim > 2:
         return None
-    coef = sign * _for_each_class(np.atleast_2d(coef), outcome)
+    coef = _for_each_class(np.atleast_2d(coef), outcome)
     if len(coef) != scores.shape[1]:
         return None
-    rest = scores - Z @ coef.T
-    return (coef, rest.mean(axis=0)) if np.ptp(rest, axis=0).max() <= 1e-5 * (np.abs(scores).max() + 1e-12) else None
+    for signed in (coef, -coef):
+        intercepts = scores - Z @ signed.T
+        if np.ptp(intercepts, axis=0).max() <= 1e-5 * (np.abs(scores).max() + 1e-12):
+            return signed, intercepts.mean(axis=0)
+    return None
 
 
 def _used(estimator: Any, genes: int) -> Bools | None:

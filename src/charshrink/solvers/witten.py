@@ -45,9 +45,9 @@ def leading_direction(G: Floats) -> tuple[float, Floats]:
 def witten_path(
     G: Floats, alphas: Iterable[float], n_components: int, *, tol: float = 1e-8, max_iter: int = 100_000
 ) -> Iterator[tuple[Floats, Status]]:
-    """Witten and Tibshirani's (2011) penalised discriminant vectors, where GᵀG is the standardised between-class
-    matrix.
+    """Witten and Tibshirani's (2011) penalised discriminant vectors.
 
+    GᵀG is the standardised between-class matrix.
     Yields the vectors (n_components×p) and the status for each α. The residual is the length of a vector's last step.
     """
     G = np.ascontiguousarray(G)

@@ -80,9 +80,9 @@ class Scoring(ABC):
     def gene_effects(
         self, dataset: Dataset, columns: Ints, differences: Floats, others: Floats
     ) -> tuple[Floats, Floats]:
-        """Returns the effect of the gene in each of `columns` (NaN for −1) and its standard error, given `others`
-        (n×q).
+        """Returns the effect of the gene in each of `columns`, and its standard error.
 
+        The effect is adjusted for `others` (n×q). A column of −1 gives NaN.
         `differences` are the estimates of these genes' moderated tests.
         """
 

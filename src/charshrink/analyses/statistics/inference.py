@@ -32,9 +32,9 @@ def binomial_interval(share: float, subjects: float) -> tuple[float, float]:
 
 
 def corrected_interval(values: Floats, ratio: float, least_error: float = 0.0) -> tuple[float, float, float, float]:
-    """Nadeau and Bengio's (2003) corrected resampled t, for a score's `values` in m splits. `ratio` is n_test /
-    n_train.
+    """Nadeau and Bengio's (2003) corrected resampled t, for a score's `values` in m splits.
 
+    `ratio` is n_test / n_train.
     The variance of the mean is (1/m + ratio)·s², not s²/m: more splits of the same samples do not make it vanish.
     Returns the mean, the two ends of its 95% interval, and the p-value for a mean of zero.
     """

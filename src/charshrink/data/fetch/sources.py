@@ -15,8 +15,9 @@ NAMED = {
 
 @dataclass(frozen=True)
 class Mirror:
-    """Where GEO, or a named file, is served. Mirrors hold the same data, so all compare equal and a change reruns
-    nothing.
+    """Where GEO, or a named file, is served.
+
+    Mirrors hold the same data, so all compare equal and a change reruns nothing.
     """
 
     url: str = field(compare=False, repr=False)
