@@ -112,7 +112,6 @@ def proximal_step(problem: Problem, W: Floats, gradient: Floats, scales: Floats,
     return prox(combine(1.0, W, -size, scale_rows(scales, gradient)), thresholds, problem.R, problem.H)
 
 
-@kernel
 def violations(problem: Problem, W: Floats, Y: Floats, Z: Floats, alpha: float) -> tuple[Floats, float]:
     """Per gene, how far minus the gradient is from the penalty's subdifferential, relative to α; and M's asymmetry.
 
@@ -121,8 +120,6 @@ def violations(problem: Problem, W: Floats, Y: Floats, Z: Floats, alpha: float) 
     terms = lagrangian_at(Y, Z, 0.0)
     scales = step_scales(problem, terms)
     gradient = smooth_gradient(problem, W, Y, terms)[1]
-    move = combine(1.0, W, -1.0, proximal_step(problem, W, gradient, scales, 1.0, alpha))
-    distances = np.empty(len(W))
-    for i in range(len(W)):
-        distances[i] = np.sqrt(dot(move[i], move[i])) / (alpha * scales[i])
+    move = W - proximal_step(problem, W, gradient, scales, 1.0, alpha)
+    distances = np.sqrt(np.einsum("ij,ij->i", move, move)) / (alpha * scales)
     return distances, asymmetry(Y, terms.G)
