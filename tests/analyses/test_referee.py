@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from samples import prognostic, study_of, with_response
+from samples import as_dataset, prognostic, study_of, with_response
 from scipy import stats
 from sklearn.linear_model import LogisticRegression
 
@@ -142,3 +142,14 @@ def test_samples_that_share_an_outcome_are_repeats_only_if_they_are_alike(alike)
 def test_an_outlying_or_skewed_outcome_gets_one_caution(values, said):
     cautions = Numeric(values[:, None]).cautions([f"s{i}" for i in range(200)])
     assert [said in text for text in cautions] == ([True] if said else [])
+
+
+def test_the_adjusted_table_for_two_classes_holds_the_odds_ratios():
+    late = SITE == 0
+    y = 1 * (late + OTHER + NOISE > 0)
+    dataset = replace(
+        as_dataset(cohort(Z, Z).values, y), annotations={"stage": np.where(late, "late", "early").tolist()}
+    )
+    table = adjusted(Added(dataset, [], np.column_stack([-OTHER, OTHER]), ["stage"]))
+    theirs = LogisticRegression(C=1e9, tol=1e-8).fit(np.column_stack([OTHER / OTHER.std(), late]), y)
+    np.testing.assert_allclose(table["effect"], np.exp(theirs.coef_[0]), rtol=0.01)

@@ -3,15 +3,18 @@
 import gzip
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from cohorts import gds
 from conftest import ROOT
 from running import COMMAND, execute, jobs, run
-from samples import planted, write_table
+from samples import planted, write_frame, write_table
 from server import serving
+from sklearn.metrics import roc_auc_score
 
 from charshrink.cli import main
+from charshrink.cli.parser import build_parser
 from charshrink.cli.progress import Tally
 from charshrink.cli.watch import causes
 from charshrink.cli.workplace import claim, free_folder
@@ -33,7 +36,7 @@ def test_from_an_accession_to_an_answer_and_then_one_more_cohort(tmp_path):
     (tmp_path / "config.yaml").unlink()
     write_table(tmp_path / "foreign.csv", planted(Y), Y)
     output = execute(tmp_path, *COMMAND, "analyse", "GDS1615", "--splits=3", "--validate=foreign.csv", succeeds=False)
-    assert output.splitlines()[-1].startswith("Error: foreign.csv: none of its labels")
+    assert output.splitlines()[-1].startswith("Error: foreign.csv: in the validation cohort 'foreign', none of its")
     planned = jobs(run(tmp_path, "--configfile=GDS1615.yaml", "--dry-run"))
     assert {"prepare", "prepare_cohort", "validate"} <= set(planned) and "download" not in planned
 
@@ -98,3 +101,35 @@ def test_progress_counts_the_splits_inside_a_job():
         shares.append(tally.share)
     assert shares[-3:] == [0, 0.2, 0.6] and "left" in tally.time_left
     assert causes("Building\nWorkflowError in file x:\nconfig: it is wrong\n")[-1] == "config: it is wrong"
+
+
+@pytest.mark.slow
+def test_the_added_value_for_classes_is_tested_on_each_cohort_that_has_the_covariate(tmp_path):
+    y, rng = np.arange(120) % 2, np.random.default_rng(0)
+    ages = (rng.normal(60, 8, (2, 120)) + 6 * y).round()
+    columns = {"train": {"age": ages[0]}, "same": {"age": ages[1]}, "days": {"age": 365 * ages[1]}, "bare": {}}
+    for seed, (name, own) in enumerate(columns.items()):
+        write_frame(tmp_path / f"{name}.csv", planted(y, 60, 1.0, seed), label=np.array(["a", "b"])[y], **own)
+    (tmp_path / "sets.gmt").write_text("planted\tna\tg1\tg3\tg5\tg7\tg9\n")
+    cohorts = [f"--validate={name}.csv" for name in ("same", "days", "bare")]
+    words = ["train.csv", "--label=label", "--covariate=age", "--gene-sets=sets.gmt", "--splits=5", *cohorts]
+    output = execute(tmp_path, *COMMAND, "analyse", *words)
+    table = pd.read_csv(tmp_path / "results/train/validation_added_value.tsv", sep="\t", index_col=["cohort", "model"])
+    assert table.loc[("same", "covariates"), "score"] == pytest.approx(roc_auc_score(y, ages[1]), abs=0.03)
+    assert table.loc[("same", "both"), "gain_low"] > 0 and "On the cohort same, the genes add to age" in output
+    assert "another unit" in table.loc[("days", "both"), "note"] and "no 'age'" in table.loc[("bare", "both"), "note"]
+
+
+@pytest.mark.parametrize(
+    ("text", "priors"),
+    [("equal", "equal"), ("a=0.9,b=10%", {"a": 0.9, "b": 0.1}), ("ill, treated = .5", {"ill, treated": 0.5})],
+)
+def test_priors_on_the_command_line(text, priors):
+    assert build_parser().parse_args(["analyse", "a.csv", "--priors", text]).priors == priors
+
+
+@pytest.mark.parametrize("option", ["--priors=a", "--priors=a=-1", "--horizon=0", "--class=a", "--validate-label=a"])
+def test_a_malformed_option_is_refused(capsys, option):
+    with pytest.raises(SystemExit):
+        build_parser().parse_args(["analyse", "a.csv", option])
+    assert "give " in capsys.readouterr().err

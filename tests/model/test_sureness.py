@@ -99,3 +99,13 @@ def test_survival_functions_are_as_scikit_survivals_scorers_take_them():
     curves, times = model.predict_survival_function(X[:5]), np.array([5.0, 20.0])
     np.testing.assert_allclose([curve(times) for curve in curves], model.predict_survival(X[:5], times))
     np.testing.assert_allclose(model.predict_survival_function(X[:5], True), [curve(curve.x) for curve in curves])
+
+
+def test_classify_still_gives_the_probabilities_of_classes():
+    y = np.arange(1200) % 3
+    dataset = as_dataset(planted(y, 40), y)
+    model = model_of(dataset)
+    probabilities, warnings = model.classify("", dataset.subset(NEW), transformed=True)
+    table = model.predict(pd.DataFrame(dataset.values[NEW], columns=GENES), align="none")
+    np.testing.assert_allclose(probabilities, table[["p_c0", "p_c1", "p_c2"]], atol=1e-6)
+    assert not warnings and np.mean(probabilities.argmax(axis=1) == y[NEW]) > 0.85

@@ -138,3 +138,39 @@ def test_the_checklist_gives_every_item_to_the_report_or_the_authors(stages):
     ours, theirs = (", ".join(row[0] for row in rows).split(", ") for rows in (answered(stages), for_authors(stages)))
     assert "16" in theirs and ("16" in ours) == ("validation" in stages)
     assert ("12d" in ours, "23b" in theirs) == ("batches" in stages, "batches" not in stages)
+
+
+@pytest.mark.parametrize(("together", "warned"), [(0.5, True), (0.12, False)])
+def test_a_result_that_rests_on_repeats_says_so_first(results, together, warned):
+    summary = ranged("error", 0.1, 0.05) | ranged("auc", 0.9, 0.05) | ranged("balanced_error", 0.1, 0.05)
+    diagnostic = {"class": "ill"} | ranged("sensitivity", 0.8, 0.1) | ranged("specificity", 0.9, 0.1)
+    row = {"variable": "hidden repeats", "kind": "values", "finding": "repeats", "flagged": True, "samples": 40}
+    row |= {"error_alone": np.nan, "error_guessing": np.nan} | ranged("error_together", together, 0.1)
+    pairs = [{"sample_a": "s1", "sample_b": "s2"}]
+    made = results("classes", summary=[summary], diagnostic=[diagnostic], audit=[row], near_duplicates=pairs)
+    assert answer.headline(made)[0].startswith("This result may come from repeated samples") == warned
+    (caution,) = cautions._confounders(made, {})
+    assert "40 samples look like repeats of one another, such as s1 and s2" in caution
+    assert f"kept together, the test error is {together:.1%}" in caution
+
+
+@pytest.mark.parametrize(
+    ("row", "entry", "said"),
+    [
+        ({"finding": "outcome", "strength": 0.99}, {}, "`ignore: [site]`"),
+        ({"finding": "coincides"}, {}, "no analysis can separate the two"),
+        ({}, {"batch": "site"}, "go by the score on held-out batches"),
+        ({}, {"covariates": ["site"]}, "go by what the genes add to it"),
+    ],
+)
+def test_a_confounders_cure_depends_on_what_was_declared(results, row, entry, said):
+    usual = {"variable": "site", "kind": "category", "flagged": True, "finding": "explains"}
+    audit = [usual | {"error_alone": 0.4, "error_guessing": 0.4} | row]
+    assert said in next(cautions._confounders(results("classes", audit=audit), entry))
+
+
+def test_a_cohort_that_shares_samples_with_the_training_data_is_not_independent(results):
+    row = {"cohort": "b", "cautions": "", "repeats": 5, "samples": 50, "r2_without_repeats": 0.6, "chosen": True}
+    row |= ranged("r2", 0.8, 0.1) | ranged("bias", 0, 1) | ranged("correlation", 0.9, 0.05)
+    (said,) = cautions._cohorts(results("numeric", validation=[row | {"rmse": 4, "calibration_slope": 1}]))
+    assert said.startswith("Cohort b: 5 of its samples also occur in the training data") and "0.60" in said

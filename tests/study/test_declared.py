@@ -167,3 +167,30 @@ def test_the_logistic_elastic_net_agrees_with_scikit_learns_slow_solver(alpha):
     ours = LogisticElasticNet(alpha, tol=1e-5).fit(Z, y)
     np.testing.assert_allclose(ours.coef_, theirs.fit(Z, y).coef_, atol=1e-3)
     assert expit(ours.decision_function(Z)).mean() == pytest.approx(y.mean(), abs=1e-4)
+
+
+class Voter:
+    """It only names a class: that of the nearest training sample."""
+
+    def fit(self, X, y):
+        self.nearest = KNeighborsClassifier(1).fit(X, y)
+
+    def predict(self, X):
+        return self.nearest.predict(X)
+
+
+def test_one_that_only_names_a_class_is_scored_and_follows_the_priors():
+    voter = {"class": f"{__name__}.Voter"}
+    plain = evaluate_split(CLASSES, "voter", "all", 1, Protocol(estimator=voter))
+    split = draw_split(Y, CLASSES.groups, Protocol(), 1)
+    theirs = KNeighborsClassifier(1).fit(CLASSES.values[split.train], Y[split.train])
+    assert plain["scores"]["error"] == pytest.approx(1 - theirs.score(CLASSES.values[split.test], Y[split.test]))
+    priors = {"c0": 0.9, "c1": 0.05, "c2": 0.05}
+    moved = evaluate_split(CLASSES, "voter", "all", 1, Protocol(estimator=voter, priors=priors))
+    assert (np.array(moved["probabilities"])[:, 0] > np.array(plain["probabilities"])[:, 0]).all()
+
+
+def test_a_number_is_screened_by_its_correlation():
+    genes = fit_all_samples(with_response(X, NUMBER), "signature", 5, Protocol())[0].genes
+    strongest = np.argsort(-np.abs(np.corrcoef(X.T, NUMBER)[-1, :-1]))[:5]
+    assert genes and set(genes) <= {f"g{i}" for i in strongest}

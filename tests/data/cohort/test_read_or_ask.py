@@ -14,6 +14,7 @@ from charshrink.data.cohort.dates import read_dates
 from charshrink.data.cohort.numbers import read_numbers
 from charshrink.data.cohort.steps import prepare
 from charshrink.data.cohort.variables import is_number
+from charshrink.data.formats.r.objects import r_columns
 from charshrink.data.formats.r.serialisation import REAL, TEXT, RObject, parse
 from charshrink.data.formats.r.values import texts
 from charshrink.data.genes import sets
@@ -182,3 +183,13 @@ def test_an_error_about_a_column_names_the_sample_sheet(tmp_path):
 def test_a_survival_study_that_loses_every_sample_says_why(tmp_path):
     with pytest.raises(InputError, match=r"every sample was left out \(.a time of zero or less"):
         prepared(tmp_path, {"time": "t", "event": "e"}, t=-TIME, e=1 * DEAD)
+
+
+def test_a_second_column_of_classes_that_fills_the_gap_is_named(tmp_path):
+    with pytest.raises(InputError, match="'reviewed'"):
+        prepared(tmp_path, {"label": "c"}, c=np.where(np.arange(60) < 20, "", CLASS), reviewed=CLASS)
+
+
+def test_a_data_frame_of_r_serves_as_a_sample_sheet(shared):
+    path = shared / "cases/r-files/dates.RData"
+    assert r_columns(path)["diagnosis"] == ["well"] * 6 + ["ill"] * 6
