@@ -71,6 +71,7 @@ def fingerprint(*modules: str, skip: Collection[str] = ()) -> str:
 
 def package_fingerprint() -> str:
     """A short hash of all of this copy's source."""
-    paths = sorted([*_ROOT.rglob("[a-z_]*.py"), *_ROOT.glob("*/templates/**/[a-z]*.*")])
-    parts = [path.read_bytes() for path in paths if "workflow" not in path.relative_to(_ROOT).parts]
+    # An installed copy also holds the workflow's scripts, which are in no package.
+    modules = [path for marker in _ROOT.rglob("__init__.py") for path in marker.parent.glob("[a-z_]*.py")]
+    parts = [path.read_bytes() for path in sorted([*modules, *_ROOT.glob("*/templates/**/[a-z]*.*")])]
     return hashlib.sha256(b"".join(parts)).hexdigest()[:16]

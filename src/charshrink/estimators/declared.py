@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 from collections.abc import Mapping
@@ -116,6 +117,11 @@ def probed(name: str, declaration: Declaration, kind: str) -> dict[str, Any]:
     return _probed(name, json.dumps([declaration, kind, *versions], sort_keys=True, default=str))
 
 
+def _interpreter() -> str:
+    """The workflow quotes `sys.executable` for Snakemake's shell commands, if it holds a space."""
+    return sys.executable if Path(sys.executable).exists() else shlex.split(sys.executable)[0]
+
+
 @cache
 def _probed(name: str, question: str) -> dict[str, Any]:
     kept = PROBES / f"{hashlib.sha256(question.encode()).hexdigest()[:16]}.json"
@@ -123,7 +129,7 @@ def _probed(name: str, question: str) -> dict[str, Any]:
         return read_json(kept)
     paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
     start = f"import importlib.util as u, runpy; u.find_spec('sklearn') or exit({NO_LIBRARIES}); "
-    command = [sys.executable, "-c", start + "runpy.run_module('charshrink.estimators.probe', run_name='__main__')"]
+    command = [_interpreter(), "-c", start + "runpy.run_module('charshrink.estimators.probe', run_name='__main__')"]
     ended = subprocess.run(
         command, input=question, env=os.environ | {"PYTHONPATH": paths}, capture_output=True, text=True
     )
