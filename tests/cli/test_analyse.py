@@ -36,7 +36,8 @@ def test_from_an_accession_to_an_answer_and_then_one_more_cohort(tmp_path):
     (tmp_path / "config.yaml").unlink()
     write_table(tmp_path / "foreign.csv", planted(Y), Y)
     output = execute(tmp_path, *COMMAND, "analyse", "GDS1615", "--splits=3", "--validate=foreign.csv", succeeds=False)
-    assert output.splitlines()[-1].startswith("Error: foreign.csv: in the validation cohort 'foreign', none of its")
+    refusal = "Error: foreign.csv: in the validation cohort 'foreign', none of its labels"
+    assert output.splitlines()[-1].startswith(refusal)
     planned = jobs(run(tmp_path, "--configfile=GDS1615.yaml", "--dry-run"))
     assert {"prepare", "prepare_cohort", "validate"} <= set(planned) and "download" not in planned
 

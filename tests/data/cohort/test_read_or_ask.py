@@ -190,6 +190,6 @@ def test_a_second_column_of_classes_that_fills_the_gap_is_named(tmp_path):
         prepared(tmp_path, {"label": "c"}, c=np.where(np.arange(60) < 20, "", CLASS), reviewed=CLASS)
 
 
-def test_a_data_frame_of_r_serves_as_a_sample_sheet(shared):
+def test_the_columns_of_an_r_data_frame_are_read(shared):
     path = shared / "cases/r-files/dates.RData"
     assert r_columns(path)["diagnosis"] == ["well"] * 6 + ["ill"] * 6
