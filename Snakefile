@@ -1,7 +1,7 @@
 # The genomic study of Molstad and Rothman (2018), on GDS1615 or on the cohorts that the config names.
 
 
-include: "workflow/rules/common.smk"  # reads the config, and keeps every result fresh and safe
+include: "workflow/rules/common.smk"  # reads and checks the config
 
 
 report: "workflow/report/workflow.rst"
@@ -24,7 +24,7 @@ rule all:
     default_target: True
     input:
         "results/report.html",
-        rules.report_page.input,
+        all_results("png"),
         all_results("pdf"),
         [f"results/{name}/models/{method}.json" for name in DATASETS for method in SAVED[name]],
 

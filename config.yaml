@@ -10,10 +10,11 @@ datasets: # your list replaces this one
 
 splits: 100
 seed: 1
-k: [100, 200, 300] # genes kept by the F-test screen; "all" skips it; on the command line, --config top_k=…
 folds: 5
 
-# The paper's estimator and its four competitors, our ridge variant, and the dense baseline.
-methods: [characteristic, characteristic_ridge, glasso, guo, mai, witten, ledoit_wolf]
+# These two are the defaults for classes. A survival time or a number has its own: `signature`, on all genes.
+# k: [100, 200, 300] # genes kept by the F-test screen; "all" skips it; on the command line, --config top_k=…
+# methods: [characteristic, characteristic_ridge, glasso, guo, mai, witten, ledoit_wolf]
+# Those are the paper's estimator, our ridge variant of it, the paper's four competitors, and a dense baseline.
 
 geo_url: https://ftp.ncbi.nlm.nih.gov/geo # or a mirror

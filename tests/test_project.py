@@ -159,6 +159,23 @@ def test_fingerprints_see_an_import_however_it_is_written(line, tmp_path, monkey
     assert "inner.target" in fingerprint._imports.__wrapped__("inner.user")
 
 
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        (
+            '"""New."""\n\n# new\ndef f():  # new\n    """New,\n    é."""\n\n    return "# a", """b\n\nc"""  # "new\n',
+            True,
+        ),
+        ('def f():\n    return "# b", """b\n\nc"""\n', False),
+        ('def f():\n    return "# a", """b\nc"""\n', False),
+    ],
+)
+def test_fingerprints_ignore_comments_and_docstrings_and_nothing_else(text, same, tmp_path):
+    (tmp_path / "old.py").write_text('def f():\n    return "# a", """b\n\nc"""')
+    (tmp_path / "new.py").write_text(text, "utf-8")
+    assert (fingerprint.bare_code(tmp_path / "old.py") == fingerprint.bare_code(tmp_path / "new.py")) == same
+
+
 def test_the_package_never_imports_snakemake():
     sources = [path.read_text() for path in PACKAGE.rglob("*.py")]
     assert len(sources) > 100 and not re.findall(r"^\s*(from|import) snakemake", "\n".join(sources), re.MULTILINE)

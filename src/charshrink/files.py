@@ -3,10 +3,12 @@
 import hashlib
 import json
 import os
+import shutil
+import tempfile
 import uuid
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +19,36 @@ LARGE = 2**28  # bytes
 
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
-    """A temporary path beside `path`, which takes its name only if the block ends without an error."""
-    final = Path(path)
+    """A temporary path, whose content goes to `path` only if the block ends without an error.
+
+    A symbolic link stays, and the file that it names is replaced. A pipe or a device is written into.
+    """
+    if _is_stream(Path(path)):
+        with tempfile.TemporaryDirectory() as folder:
+            yield (partial := Path(folder, "part"))
+            with partial.open("rb") as content, Path(path).open("ab") as stream:
+                shutil.copyfileobj(content, stream)
+        return
+    final = Path(os.path.realpath(path)) if Path(path).is_symlink() else Path(path)
     final.parent.mkdir(parents=True, exist_ok=True)
     partial = final.with_name(f".{final.name}.{uuid.uuid4().hex[:8]}.part")
     try:
         yield partial
+        if final.is_file():
+            with suppress(OSError):  # some file systems have no permissions
+                shutil.copymode(final, partial)
         partial.replace(final)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether this is a pipe, a device, or a name such as /dev/stdout for a file that is already open."""
+    if not path.exists() or path.is_dir():
+        return False
+    while path.is_symlink() and path.parent.name != "fd":
+        path = path.parent / path.readlink()
+    return not path.is_file() or str(path.parent.resolve()).startswith(("/dev/fd", "/proc/"))
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -51,7 +74,8 @@ def files_in(folder: PathLike) -> list[Path]:
 
 
 def _is_ours(folder: Path) -> bool:
-    return any((folder / mark).exists() for mark in (".analyse", ".made", ".snakemake"))
+    """Whether this holds results, or is a folder in which the workflow has run."""
+    return any(any(folder.glob(mark)) for mark in (".analyse", ".snakemake", "*/logs/prepare.log"))
 
 
 def sha256(path: PathLike) -> str:
@@ -64,14 +88,11 @@ def sha256(path: PathLike) -> str:
 
 
 def identity(path: PathLike) -> str:
-    """A file's checksum or, for a user's file where that would take long, its size and time.
-
-    A result's time says nothing, because Snakemake sets it after the job. A large archive lists its parts' checksums.
-    """
+    """A file's checksum. If that would take long, an archive's own list of checksums, or else the size and time."""
     stat = Path(path).stat()
     if stat.st_size < LARGE or Path(path).is_dir():
         return sha256(path)
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             return " ".join(f"{part.file_size}:{part.CRC}" for part in archive.infolist())
-    return sha256(path) if "results" in Path(path).parts else f"{stat.st_size} {stat.st_mtime_ns}"
+    return f"{stat.st_size} {stat.st_mtime_ns}"

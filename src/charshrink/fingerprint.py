@@ -1,22 +1,49 @@
-"""A hash of the source that a module depends on.
+"""A hash of the code that a module depends on, without its comments and docstrings.
 
 Neither Snakemake nor Numba's cache notices an edit to an imported module. Both are keyed on this hash instead.
 """
 
 import ast
 import hashlib
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parent
+# Strings are matched too, so that a # or a blank line inside one is kept. `tokenize` would take ten times as long.
+_STRING = r"""(?P<quote>"{3}|'{3}|"|')(?:\\.|(?!(?P=quote))[^\\])*(?P=quote)"""
+_STRING_OR_LINE_END = re.compile(rf"(?P<string>{_STRING})|(?:[ \t]*(?:#[^\n]*)?\n)+", re.DOTALL)
+
+
+@cache
+def _imports_and_docstrings(path: Path) -> list[ast.AST]:
+    nodes = _statements(ast.parse(path.read_bytes()))
+    return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom) or _is_docstring(node)]
+
+
+def _is_docstring(node: ast.AST) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant) and isinstance(node.value.value, str)
+
+
+def bare_code(path: Path) -> str:
+    """A file's code, without its docstrings, comments and blank lines."""
+    lines = path.read_bytes().splitlines()
+    for node in _imports_and_docstrings(path):
+        if isinstance(node, ast.Expr):
+            first, last = node.lineno - 1, (node.end_lineno or node.lineno) - 1
+            rest = lines[first][: node.col_offset] + lines[last][node.end_col_offset :]
+            lines[first : last + 1] = [rest] + [b""] * (last - first)
+    text = b"\n".join([b"", *lines, b""]).decode()
+    return _STRING_OR_LINE_END.sub(lambda found: found["string"] or "\n", text)
 
 
 @cache
 def _source(module: str) -> str:
-    """A module's text, with that of the page templates in its folder."""
+    """A module's code, with the text of the page templates in its folder."""
     path = _path(module)
-    return "".join(part.read_text(encoding="utf-8") for part in (path, *sorted(path.parent.glob("templates/**/*.*"))))
+    templates = sorted(path.parent.glob("templates/**/*.*"))
+    return bare_code(path) + "".join(template.read_text(encoding="utf-8") for template in templates)
 
 
 def _path(module: str) -> Path:
@@ -29,18 +56,23 @@ def _imports(module: str) -> list[str]:
     """Our modules that this one imports, in any way and at any depth of its code."""
     path = _path(module)
     package = ["charshrink", *path.parent.relative_to(_ROOT).parts]
-    names = []
-    for node in _statements(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            above = package[: len(package) + 1 - node.level] if node.level else []
-            origin = ".".join(filter(None, [*above, node.module]))
-            names += [f"{origin}.{alias.name}" for alias in node.names]
+    names = imported_names(_imports_and_docstrings(path), package)
     if path.parts[-2:] == ("kinds", "__init__.py"):  # `for_kind` loads the modules beside it by name
         names += [".".join([*package, other.stem]) for other in path.parent.glob("[a-z]*.py")]
     ours = [name.removeprefix("charshrink.") for name in names if name.startswith("charshrink.")]
     return [name if _path(name).is_file() else name.rpartition(".")[0] for name in ours]
+
+
+def imported_names(nodes: Iterable[ast.AST], package: Sequence[str]) -> list[str]:
+    """The dotted names that these statements of a module in `package` import. Each is a module, or a name in one."""
+    names = []
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            above = package[: len(package) + 1 - node.level] if node.level else []
+            names += [".".join(filter(None, [*above, node.module, alias.name])) for alias in node.names]
+    return names
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -69,9 +101,19 @@ def fingerprint(*modules: str, skip: Collection[str] = ()) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def _modules() -> list[Path]:
+    """An installed copy also holds the workflow's scripts, which are in no package."""
+    return sorted(path for marker in _ROOT.rglob("__init__.py") for path in marker.parent.glob("[a-z_]*.py"))
+
+
+@cache
+def code_fingerprint() -> str:
+    """The `fingerprint` of every module."""
+    names = [".".join(path.relative_to(_ROOT).with_suffix("").parts) for path in _modules()]
+    return fingerprint(*(name.removesuffix(".__init__") for name in names))
+
+
 def package_fingerprint() -> str:
-    """A short hash of all of this copy's source."""
-    # An installed copy also holds the workflow's scripts, which are in no package.
-    modules = [path for marker in _ROOT.rglob("__init__.py") for path in marker.parent.glob("[a-z_]*.py")]
-    parts = [path.read_bytes() for path in sorted([*modules, *_ROOT.glob("*/templates/**/[a-z]*.*")])]
+    """A short hash of this copy's files as they stand, which is quick enough for every job to check."""
+    parts = [path.read_bytes() for path in [*_modules(), *sorted(_ROOT.glob("*/templates/**/[a-z]*.*"))]]
     return hashlib.sha256(b"".join(parts)).hexdigest()[:16]

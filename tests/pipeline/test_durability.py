@@ -36,11 +36,13 @@ def test_a_killed_run_on_two_cores_with_other_batches_resumes_to_the_same_tables
             if "Finished job" in line and "splits" in line:
                 break
         time.sleep(0.3)
+        os.killpg(process.pid, signal.SIGSTOP)
+        assert "cannot be locked" in run(tmp_path, TARGET, "--rerun-incomplete", succeeds=False)
         os.killpg(process.pid, signal.SIGKILL)
     done = {path: path.stat().st_mtime_ns for path in batches.glob("*.json")}
     assert 0 < len(done) < 4
-    run(tmp_path, "--unlock")
-    redone = jobs(run(tmp_path, TARGET, "--rerun-incomplete"))
+    redone = jobs(output := run(tmp_path, TARGET))
+    assert "takes over from it" in output
     assert redone["prepare"] == 0 and redone["splits"] < 4
     assert any(path.stat().st_mtime_ns == before for path, before in done.items())
     assert tables(tmp_path) == tables(finished)
@@ -87,6 +89,8 @@ def test_changed_source_reruns_what_depends_on_it(folder, tmp_path, module, redo
     package = shutil.copytree(ROOT / "src/charshrink", tmp_path / "src/charshrink")
     with (package / module).open("a") as source:
         source.write("\nCHANGED = True\n")
+    errors = package / "errors.py"  # which every job imports
+    errors.write_text("# A comment.\n" + errors.read_text().replace("that users see", "that a user sees"))
     command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--dry-run"]
     assert set(jobs(execute(folder, *command, PYTHONPATH=str(package.parent)))) == redone
 

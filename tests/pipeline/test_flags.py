@@ -30,9 +30,10 @@ def folder(finished, tmp_path):
 def test_only_a_complete_run_cleans_up(folder):
     configure(folder, splits=2)
     (folder / "results/small/work/dataset.npz").unlink()
-    run(folder, "--until", "prepare")
+    assert "report.html is from an earlier run" in run(folder, "--until", "prepare")
     assert (folder / "results/small/models/witten.json").exists()
-    assert "Removed results/small/models/witten.json" in run(folder)
+    assert "Moved results/small/models/witten.json" in run(folder)
+    assert (folder / "results/small/superseded/models/witten.json").exists()
     assert not (folder / "results/small/models/witten.json").exists()
 
 
@@ -44,6 +45,16 @@ def test_nothing_is_planned_after_touch(folder, forgotten):
     run(folder, "--touch")
     assert "Nothing to be done" in run(folder, "--dry-run")
     assert jobs(run(folder, "--dry-run", "--config", "seed=3"))["splits"] == 2
+
+
+def test_without_records_a_changed_config_makes_everything_again_and_the_same_one_nothing(folder):
+    shutil.rmtree(folder / ".snakemake")
+    assert "Nothing to be done" in run(folder)
+    assert jobs(run(folder, "results/small/summary.tsv", "--dry-run", "--config", "seed=2"))["splits"] == 2
+    run(folder, "results/small/models/guo.json", "--config", "seed=2")
+    assert jobs(run(folder, "--dry-run", "--config", "seed=2"))["final_fit"] == 1  # Witten's, which is still to come
+    shutil.rmtree(folder / ".snakemake")
+    assert jobs(run(folder, "--dry-run"))["final_fit"] == 2  # the digest is right, but Guo's model is not
 
 
 def test_top_k_sets_k(finished):

@@ -85,7 +85,7 @@ def planned(folder):
     return set(jobs(run(folder / "counts_analysis", "--configfile=counts.yaml", "--dry-run")))
 
 
-def test_without_snakemakes_records_new_options_give_a_new_answer_and_old_tables_go(copied):
+def test_without_snakemakes_records_new_options_give_a_new_answer_and_old_tables_move(copied):
     results = copied / "counts_analysis/results/counts"
     top = read_tsv(results / "gene_evidence.tsv")["probe"][:3].tolist()
     assert (results / "batches.tsv").exists() and (results / "models/validation/other/signature.json").exists()
@@ -97,12 +97,26 @@ def test_without_snakemakes_records_new_options_give_a_new_answer_and_old_tables
     left = [
         path.name for pattern in ("valid*", "batch*", "*/valid*.p*", "models/valid*") for path in results.glob(pattern)
     ]
-    assert left == ["validation_genes.tsv"] and (results / "notes.tsv").read_text() == "mine"
-    assert planned(copied) <= {"report_page", "all"}  # which shows the batch size that `analyse` adds
+    assert not left and (results / "notes.tsv").read_text() == "mine"
+    assert (results / "superseded/validation_genes.tsv").read_text() == "edited, and so mine"
+    assert (results / "superseded/models/validation/other/signature.json").exists()
+    assert not planned(copied)
+
+
+def test_the_same_command_changes_no_edited_file_and_none_may_be_its_input(copied):
+    results = copied / "counts_analysis/results"
+    for name in ("counts/tables.xlsx", "counts/genes.tsv", "counts/models/signature.json", "counts/figures/roc.png"):
+        with (results / name).open("a") as file:
+            file.write("a note")
+    before = {path: path.read_bytes() for path in results.rglob("*.*") if path.is_file() and path.suffix != ".log"}
+    execute(copied, *ANALYSE, "--batch=site", "--validate=other.csv", "--cores=1")
+    refusal = execute(copied, *ANALYSE, "--genes=counts_analysis/results/counts/genes.tsv", succeeds=False)
+    assert "genes.tsv: it is one of this study's own results" in refusal
+    assert {path: path.read_bytes() for path in before} == before and not planned(copied)
 
 
 def test_only_an_added_file_outdates_the_copy(copied):
-    assert planned(copied) <= {"report_page", "all"}
+    assert not planned(copied)
     write_sample(copied, "s24", planted(Y, 60)[0])
     os.utime(copied / "counts/s24.htseq.counts", (0, 0))
     assert {"prepare", "splits", "validate"} <= planned(copied)
@@ -119,13 +133,11 @@ def test_the_progress_bar_follows_snakemakes_own_log(finished):
     assert {"Testing genes", "Drawing"} <= steps
 
 
-@pytest.mark.parametrize("name", ["dataset.npz", "table.tsv"])
-def test_a_large_result_is_known_by_its_content_and_not_its_time(tmp_path, monkeypatch, name):
+def test_a_large_archive_is_known_by_its_content_and_not_its_time(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "LARGE", 10)
-    (path := tmp_path / "results" / name).parent.mkdir()
-    save, found = np.savez if name.endswith("npz") else np.savetxt, []
+    path, found = tmp_path / "values.npz", []
     for stamp, values in enumerate(([1.0, 2.0], [1.0, 2.0], [1.0, 3.0])):
-        save(path, values)
+        np.savez(path, values)
         os.utime(path, (stamp, stamp))
         found.append(files.identity(path))
     assert found[0] == found[1] != found[2]

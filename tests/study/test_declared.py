@@ -11,7 +11,9 @@ from sklearn.model_selection import GridSearchCV, PredefinedSplit
 from sklearn.neighbors import KNeighborsClassifier
 
 from charshrink.errors import InputError
+from charshrink.estimators.declared import code_of
 from charshrink.estimators.logistic_net import LogisticElasticNet
+from charshrink.files import write_text
 from charshrink.pipeline import config
 from charshrink.results.tsv import read_tsv
 from charshrink.study.evaluate import evaluate_split
@@ -194,3 +196,31 @@ def test_a_number_is_screened_by_its_correlation():
     genes = fit_all_samples(with_response(X, NUMBER), "signature", 5, Protocol())[0].genes
     strongest = np.argsort(-np.abs(np.corrcoef(X.T, NUMBER)[-1, :-1]))[:5]
     assert genes and set(genes) <= {f"g{i}" for i in strongest}
+
+
+@pytest.mark.parametrize(
+    ("line", "module"),
+    [
+        ("import numpy, helper", "methods/helper.py"),
+        ("from lab.util import shrink", "lab/util.py"),
+        ("from lab import util", "lab/__init__.py"),
+        ("def later():\n    import lab.util as util", "lab/inner/deep.py"),
+        ("from afar import (\n    shrink,\n)", "elsewhere/afar.py"),
+    ],
+)
+def test_an_edit_to_any_local_module_changes_the_methods_code(line, module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", "elsewhere")
+    others = ["methods/helper.py", "methods/unused.py", "lab/__init__.py", "lab/inner/deep.py", "elsewhere/afar.py"]
+    for name, text in {
+        "methods/own.py": line,
+        "lab/util.py": "from .inner import deep",
+        **dict.fromkeys(others, ""),
+    }.items():
+        write_text(name, text)
+    declaration = {"class": "methods/own.py:Own"}
+    before = code_of(declaration)
+    write_text("methods/unused.py", "x = 1")
+    assert code_of(declaration) == before
+    write_text(module, "x = 1")
+    assert code_of(declaration) != before

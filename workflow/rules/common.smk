@@ -14,14 +14,15 @@ configfile: "config.yaml" if Path("config.yaml").exists() and not ANALYSING else
 
 
 include: "support/settings.smk"
-include: "support/provenance.smk"
 include: "support/sources.smk"
+include: "support/freshness.smk"
 include: "support/outputs.smk"
 include: "support/resources.smk"
 
 
 onstart:
     disown_analysis()
+    keep_edited_results()
 
 
 onsuccess:

@@ -3,7 +3,6 @@ rule added_splits:
     input:
         dataset=rules.prepare.output[0],
         compiled=compiled_for_job,
-        forcing=when_outdated("added_splits"),
     output:
         "results/{name}/work/added/{method}/{k}/{batch}.json",
     log:
@@ -29,10 +28,10 @@ rule added_value:
     input:
         dataset=rules.prepare.output[0],
         splits=added_batches,
-        forcing=when_outdated("added_value"),
     output:
         **stage_tables("added"),
         model="results/{name}/models/joint.json",
+        done=done("added_tables"),
     log:
         "results/{name}/logs/added_value.log",
     benchmark:

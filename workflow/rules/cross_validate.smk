@@ -24,7 +24,6 @@ rule splits:
     input:
         dataset=rules.prepare.output[0],
         compiled=compiled_for_job,
-        forcing=when_outdated("splits"),
     output:
         "results/{name}/work/splits/{method}/{k}/{batch}.json",
     log:
@@ -50,7 +49,6 @@ rule permutations:
     input:
         dataset=rules.prepare.output[0],
         compiled=compiled_for_job,
-        forcing=when_outdated("permutations"),
     output:
         "results/{name}/work/permutations/{method}/{k}/{batch}.json",
     log:
@@ -75,7 +73,6 @@ rule final_fit:
     input:
         dataset=rules.prepare.output[0],
         compiled=compiled_for_job,
-        forcing=when_outdated("final_fit"),
     output:
         model="results/{name}/models/{method}.json",
         record="results/{name}/work/final/{method}.json",

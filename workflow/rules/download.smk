@@ -48,7 +48,7 @@ rule download_platform:
 rule synthesise:
     """Generate the demo's cohorts."""
     input:
-        forcing=when_outdated("synthesise"),
+        records=study_records,
     output:
         "resources/synthetic_{source}.soft.gz",
     log:

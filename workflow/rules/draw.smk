@@ -5,12 +5,13 @@ for kind, suffix in KINDS.items():
         name:
             f"figures{suffix}"
         input:
-            **{table: f"results/{{name}}/{table}.tsv" for table in tables_of(SETTINGS, "study", kind)},
-            about="results/{name}/dataset.json",
-            forcing=when_outdated(f"figures{suffix}"),
+            ancient(expand("results/{{name}}/{table}.tsv", table=tables_of(SETTINGS, "study", kind))),
+            about=ancient("results/{name}/dataset.json"),
+            done=done("study_tables"),
         output:
             stage_pdfs("study", kind),
             **stage_figures("study", kind),
+            done=done("study_figures"),
         log:
             "results/{name}/logs/figures.log",
         benchmark:

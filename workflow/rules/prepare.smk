@@ -2,7 +2,7 @@ rule prepare:
     """Read, label, transform and check a data set, before any long job."""
     input:
         unpack(dataset_files),
-        forcing=when_outdated("prepare"),
+        records=study_records,
     output:
         "results/{name}/work/dataset.npz",
     log:
@@ -18,7 +18,7 @@ rule prepare:
     params:
         entry=lambda wildcards: configuration.preparation(SETTINGS, DATASETS[wildcards.name]),
         folds=SETTINGS["folds"],
-        content=local_identities,
+        content=checksums_read,
         gene_table=SETTINGS.get("gene_table"),
         code=fingerprint("data.cohort.steps", "study.preflight", "study.cohort", "study.gene_list"),
     script:

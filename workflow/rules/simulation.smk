@@ -2,7 +2,7 @@ rule simulate:
     """Run a batch of replications of one of the paper's models."""
     input:
         [compiled(method) for method in SIMULATED],
-        forcing=when_outdated("simulate"),
+        records=simulation_records,
     output:
         "results/simulation/work/{model}/{classes}/{batch}.json",
     log:
@@ -25,9 +25,9 @@ rule simulation_tables:
     """Gather the replications."""
     input:
         batches=simulation_batches,
-        forcing=when_outdated("simulation_tables"),
     output:
         **reported("results/simulation", ["performance", "summary"], ".tsv", "Simulation (synthetic)"),
+        done="results/simulation/work/done/tables",
     log:
         "results/simulation/logs/tables.log",
     benchmark:
@@ -47,12 +47,13 @@ rule simulation_tables:
 rule simulation_report:
     """Draw the simulation study and write its report."""
     input:
-        rules.simulation_tables.output.summary,
-        forcing=when_outdated("simulation_report"),
+        ancient("results/simulation/summary.tsv"),
+        done=rules.simulation_tables.output.done,
     output:
         expand("results/simulation/figures/{figure}.pdf", figure=SIMULATION_FIGURES),
         **reported("results/simulation/figures", SIMULATION_FIGURES, ".png", "Simulation (synthetic)"),
         page="results/simulation/report.html",
+        digest=SIMULATION_DIGEST,
     log:
         "results/simulation/logs/report.log",
     benchmark:
@@ -64,7 +65,7 @@ rule simulation_report:
         runtime=scaled(5),
     params:
         labels=LABELS,
-        settings={key: SETTINGS[key] for key in ("seed", "simulation")},
+        settings=SIMULATION_SETTINGS,
         code=fingerprint("figures.simulation", "report.simulation", "results.tsv"),
     script:
         "../scripts/simulation_report.py"

@@ -10,14 +10,14 @@ for kind, suffix in KINDS.items():
             dataset=rules.prepare.output[0],
             splits=split_batches,
             permutations=permutation_batches,
-            models=for_methods(rules.final_fit.output.model, SAVED),
+            models=saved_models,
             finals=for_methods(rules.final_fit.output.record, SAVED),
             cohorts=for_cohorts("results/{name}/work/cohorts/{cohort}/dataset.npz"),
-            forcing=when_outdated(f"tables{suffix}"),
         output:
             **stage_tables("study", kind),
             workbook="results/{name}/tables.xlsx",
             about="results/{name}/dataset.json",
+            done=done("study_tables"),
         log:
             "results/{name}/logs/tables.log",
         benchmark:
@@ -35,9 +35,9 @@ for kind, suffix in KINDS.items():
             cohorts=lambda wildcards: list(COHORTS[wildcards.name]),
             genes={key: SETTINGS[key] for key in configuration.GENE_KEYS if key in SETTINGS},
             questions=lambda wildcards: configuration.questions(SETTINGS, DATASETS[wildcards.name]),
-            splits=SETTINGS["splits"],
-            permutations=SETTINGS["permutations"],
-            permutation_splits=SETTINGS["permutation_splits"],
+            content=[gene_checksum(key) for key in configuration.GENE_KEYS],
+            # Snakemake compares parameters without their names, so numbers that could swap go in together.
+            counts={key: SETTINGS[key] for key in ("splits", "permutations", "permutation_splits")},
             code=code_of("analyses", "study", "analyses.tables"),
         script:
             "../scripts/tables.py"
@@ -47,11 +47,12 @@ rule paper:
     """Set each claim of the paper's genomic example beside what this run gives."""
     input:
         dataset=rules.prepare.output[0],
-        performance="results/{name}/performance.tsv",
-        genes="results/{name}/genes.tsv",
-        forcing=when_outdated("paper"),
+        performance=ancient("results/{name}/performance.tsv"),
+        genes=ancient("results/{name}/genes.tsv"),
+        done=done("study_tables"),
     output:
         **stage_tables("paper"),
+        done=done("paper_tables"),
     log:
         "results/{name}/logs/paper.log",
     benchmark:

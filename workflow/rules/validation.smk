@@ -6,7 +6,6 @@ rule prepare_cohort:
     input:
         unpack(dataset_files),
         training=rules.prepare.output[0],
-        forcing=when_outdated("prepare_cohort"),
     output:
         "results/{name}/work/cohorts/{cohort}/dataset.npz",
     log:
@@ -22,7 +21,7 @@ rule prepare_cohort:
     params:
         entry=lambda wildcards: configuration.cohort_reading(entry_of(wildcards)),
         gene_table=SETTINGS.get("gene_table"),
-        content=local_identities,
+        content=checksums_read,
         code=fingerprint("study.cohort"),
     script:
         "../scripts/prepare_cohort.py"
@@ -34,7 +33,6 @@ rule validate:
         dataset=rules.prepare.output[0],
         cohort=rules.prepare_cohort.output[0],
         compiled=compiled_for_job,
-        forcing=when_outdated("validate"),
     output:
         model="results/{name}/models/validation/{cohort}/{method}.json",
         record=COHORT_RECORD,
@@ -65,7 +63,6 @@ if NOT_LINEAR:
         input:
             dataset=rules.prepare.output[0],
             cohort=rules.prepare_cohort.output[0],
-            forcing=when_outdated("validate_unsaved"),
         output:
             record=COHORT_RECORD,
         wildcard_constraints:
@@ -80,14 +77,15 @@ for kind, suffix in KINDS.items():
             f"validation_tables{suffix}"
         input:
             dataset=rules.prepare.output[0],
-            evidence="results/{name}/gene_evidence.tsv",
+            evidence=ancient("results/{name}/gene_evidence.tsv"),
             cohorts=for_cohorts(rules.prepare_cohort.output[0]),
             records=for_cohorts(COHORT_RECORD),
-            models=for_methods(rules.final_fit.output.model, SAVED),
-            forcing=when_outdated(f"validation_tables{suffix}"),
+            models=saved_models,
+            done=done("study_tables"),
         output:
             **stage_tables("validation", kind),
             about="results/{name}/validation.json",
+            done=done("validation_tables"),
         log:
             "results/{name}/logs/validation_tables.log",
         benchmark:
@@ -113,12 +111,13 @@ for kind, suffix in KINDS.items():
         name:
             f"validation_figures{suffix}"
         input:
-            expand("results/{{name}}/{table}.tsv", table=tables_of(SETTINGS, "validation", kind)),
-            about="results/{name}/dataset.json",
-            forcing=when_outdated(f"validation_figures{suffix}"),
+            ancient(expand("results/{{name}}/{table}.tsv", table=tables_of(SETTINGS, "validation", kind))),
+            about=ancient("results/{name}/dataset.json"),
+            done=done("validation_tables"),
         output:
             stage_pdfs("validation", kind),
             **stage_figures("validation", kind),
+            done=done("validation_figures"),
         log:
             "results/{name}/logs/validation_figures.log",
         benchmark:
@@ -145,7 +144,6 @@ rule hold_out_batches:
     input:
         dataset=rules.prepare.output[0],
         compiled=compiled_for_job,
-        forcing=when_outdated("hold_out_batches"),
     output:
         "results/{name}/work/batches/{method}.json",
     log:
@@ -171,9 +169,9 @@ rule batch_tables:
     input:
         dataset=rules.prepare.output[0],
         records=for_methods(rules.hold_out_batches.output[0]),
-        forcing=when_outdated("batch_tables"),
     output:
         **stage_tables("batches"),
+        done=done("batches_tables"),
     log:
         "results/{name}/logs/batch_tables.log",
     benchmark:
@@ -193,14 +191,15 @@ rule validation_added_value:
     """Test the covariates, the genes and both on the cohorts that have the covariates."""
     input:
         dataset=rules.prepare.output[0],
-        joint="results/{name}/models/joint.json",
+        joint=ancient("results/{name}/models/joint.json"),
+        done=done("added_tables"),
         cohorts=for_cohorts(rules.prepare_cohort.output[0]),
         records=lambda wildcards: for_cohorts(COHORT_RECORD.replace("{method}", primary(wildcards)))(
             wildcards
         ),
-        forcing=when_outdated("validation_added_value"),
     output:
         **stage_tables("added_validation"),
+        done=done("added_validation_tables"),
     log:
         "results/{name}/logs/validation_added_value.log",
     benchmark:

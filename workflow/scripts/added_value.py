@@ -4,11 +4,11 @@ from charshrink.analyses.accuracy.added_value import Added
 from charshrink.analyses.tables import write_tables
 from charshrink.data.dataset import Dataset
 from charshrink.pipeline.batches import read_batches
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import rule_job
 from charshrink.study.added import joint_model
 from charshrink.study.protocol import Protocol
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     dataset, params = Dataset.load(snakemake.input.dataset), snakemake.params
     records = read_batches(snakemake.input.splits, params.splits)
     protocol = Protocol(**params.protocol)

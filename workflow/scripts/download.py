@@ -2,8 +2,8 @@ import bootstrap
 
 from charshrink.data.fetch.download import download
 from charshrink.pipeline.config import mirror_for
-from charshrink.pipeline.jobs import job
+from charshrink.pipeline.jobs import rule_job
 
-with job(snakemake.log[0]):
+with rule_job(snakemake):
     source, platform = snakemake.params.request
     download(source, snakemake.output[0], mirror_for(snakemake.config, source), platform, again=True)

@@ -1,10 +1,10 @@
 import bootstrap
 
 from charshrink.figures.study import draw_study
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import rule_job
 from charshrink.results.folder import Results
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     results = Results(
         snakemake.input.about,
         snakemake.params.final_k,
@@ -12,4 +12,5 @@ with recorded_job(snakemake):
         snakemake.params.primary,
         snakemake.params.fdr,
     )
-    draw_study(results, dict(snakemake.output), snakemake.threads)
+    paths = {name: path for name, path in snakemake.output.items() if name != "done"}
+    draw_study(results, paths, snakemake.threads)

@@ -2,11 +2,11 @@ import bootstrap
 
 from charshrink.data.dataset import Dataset
 from charshrink.files import write_json
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import rule_job
 from charshrink.study.final import fit_all_samples
 from charshrink.study.protocol import Protocol
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     dataset, protocol = Dataset.load(snakemake.input.dataset), Protocol(**snakemake.params.protocol)
     model, record = fit_all_samples(dataset, snakemake.wildcards.method, snakemake.params.k, protocol)
     model.save(snakemake.output.model)

@@ -3,12 +3,11 @@ import bootstrap
 from charshrink.data.dataset import Dataset
 from charshrink.files import write_json
 from charshrink.pipeline.batches import numbers_in
-from charshrink.pipeline.jobs import progress
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import progress, rule_job
 from charshrink.study.evaluate import evaluate_permutation
 from charshrink.study.protocol import Protocol
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     w, protocol = snakemake.wildcards, Protocol(**snakemake.params.protocol)
     dataset, numbers = Dataset.load(snakemake.input.dataset), numbers_in(w.batch)
     numbers = progress(numbers, f"{w.name}, {w.method}, k = {w.k}, permutations {w.batch}")

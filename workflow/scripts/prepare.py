@@ -1,20 +1,16 @@
-from pathlib import Path
-
 import bootstrap
 
 from charshrink.data.cohort.labels import check_synonyms, labels_in
 from charshrink.data.cohort.steps import prepare
 from charshrink.pipeline.config import FILE_KEYS
-from charshrink.pipeline.provenance import recorded_job
-from charshrink.pipeline.sweep import adopt_unrecorded
+from charshrink.pipeline.jobs import rule_job
 from charshrink.study.cohort import keep_shared, prepare_cohort
 from charshrink.study.gene_list import keep_listed
 from charshrink.study.methods import check_class_count
 from charshrink.study.preflight import preflight
 
-with recorded_job(snakemake):
-    adopt_unrecorded(Path(snakemake.output[0]).parents[1])
-    files = dict(snakemake.input)
+with rule_job(snakemake):
+    files = {key: path for key, path in snakemake.input.items() if key != "records"}
     entry, cohorts = snakemake.params.entry | files, []
     dataset = prepare(entry["source"], entry)
     for number, cohort in enumerate(entry.get("validate", ()), 1):

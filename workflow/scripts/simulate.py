@@ -2,11 +2,10 @@ import bootstrap
 
 from charshrink.files import write_json
 from charshrink.pipeline.batches import numbers_in
-from charshrink.pipeline.jobs import progress
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import progress, rule_job
 from charshrink.study.simulation import replicate
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     w = snakemake.wildcards
     numbers = progress(numbers_in(w.batch), f"Model {w.model}, {w.classes} classes, replications {w.batch}")
     write_json(

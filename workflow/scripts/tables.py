@@ -7,24 +7,25 @@ from charshrink.data.dataset import Dataset
 from charshrink.files import read_json, write_json
 from charshrink.model import Model
 from charshrink.pipeline.batches import read_batches
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import rule_job
 from charshrink.results.outputs import OUTPUTS
 from charshrink.results.tsv import write_workbook
 from charshrink.study.protocol import Protocol
 
-with recorded_job(snakemake):
-    given, params = snakemake.input, snakemake.params
+with rule_job(snakemake):
+    given, params, counts = snakemake.input, snakemake.params, snakemake.params.counts
     dataset, models = Dataset.load(given.dataset), [Model.load(path) for path in given.models]
-    records, permuted = read_batches(given.splits, params.splits), read_batches(given.permutations, params.permutations)
+    records = read_batches(given.splits, counts["splits"])
+    permuted = read_batches(given.permutations, counts["permutations"])
     finals = [read_json(path) for path in given.finals]
     questions = Questions(**params.questions, gene_sets=given.get("gene_sets"))
-    study = Study(dataset, records, models, finals, permuted, params.permutation_splits, questions)
+    study = Study(dataset, records, models, finals, permuted, counts["permutation_splits"], questions)
     study.cohorts = dict(zip(params.cohorts, map(Dataset.load, given.cohorts)))
     if dataset.suspected:
         from charshrink.study.evaluate import evaluate_together  # it loads the solvers, which is slow
 
         run = study.primary.method, study.primary.training["k"]
-        study.together = evaluate_together(dataset, *run, params.splits, Protocol(**params.protocol))
+        study.together = evaluate_together(dataset, *run, counts["splits"], Protocol(**params.protocol))
     tables = write_tables(study, dict(snakemake.output), dataset.synthetic)
     write_workbook(snakemake.output.workbook, {name: table for name, table in tables.items() if OUTPUTS[name].sheet})
     resources = [provenance_of(key, source, given[key]) for key, source in params.genes.items()]

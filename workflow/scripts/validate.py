@@ -2,11 +2,11 @@ import bootstrap
 
 from charshrink.data.dataset import Dataset
 from charshrink.files import write_json
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import rule_job
 from charshrink.study.protocol import Protocol
 from charshrink.study.validation import validate_cohort
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     w, params = snakemake.wildcards, snakemake.params
     training, cohort = Dataset.load(snakemake.input.dataset), Dataset.load(snakemake.input.cohort)
     protocol = Protocol(**params.protocol)

@@ -6,10 +6,10 @@ from charshrink.analyses.validation.cohorts import External
 from charshrink.data.dataset import Dataset
 from charshrink.files import read_json
 from charshrink.model import Model
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import rule_job
 from charshrink.study.added import covariates_model
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     given, dataset = snakemake.input, Dataset.load(snakemake.input.dataset)
     cohorts = dict(zip(snakemake.params.cohorts, map(Dataset.load, given.cohorts), strict=True))
     external = External(dataset, [read_json(path) for path in given.records], cohorts)

@@ -7,10 +7,10 @@ from charshrink.analyses.validation.cohorts import External
 from charshrink.data.dataset import Dataset
 from charshrink.files import read_json, write_json
 from charshrink.model import Model
-from charshrink.pipeline.provenance import recorded_job
+from charshrink.pipeline.jobs import rule_job
 from charshrink.results.tsv import read_tsv
 
-with recorded_job(snakemake):
+with rule_job(snakemake):
     given, dataset = snakemake.input, Dataset.load(snakemake.input.dataset)
     cohorts = dict(zip(snakemake.params.cohorts, map(Dataset.load, given.cohorts), strict=True))
     records, models = [read_json(path) for path in given.records], [Model.load(path) for path in given.models]

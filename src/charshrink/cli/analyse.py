@@ -15,6 +15,7 @@ from charshrink.data.fetch.sources import is_remote
 from charshrink.files import atomic
 from charshrink.pipeline import config
 from charshrink.pipeline.lock import held_alone
+from charshrink.pipeline.ownership import refuse_inputs_among_outputs
 from charshrink.pipeline.recommended import config_text
 
 LARGE = 2_500_000  # values, from which a split takes longer than starting a job for it
@@ -24,6 +25,7 @@ def command(given: argparse.Namespace) -> int:
     analysis = plan_analysis(given)
     entry, splits = analysis.entry, analysis.settings["splits"]
     folder = free_folder(entry)
+    refuse_inputs_among_outputs(folder / "results", analysis.checked)
     with held_alone(folder) as lock:
         claim(folder, entry, config_text(_seen_from(folder, entry), _settings_from(folder, analysis.settings)))
         if folder != Path():

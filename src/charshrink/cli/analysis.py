@@ -27,12 +27,16 @@ COMPARED_K = 200  # the screen that the other methods were made for
 
 
 class Analysis(NamedTuple):
-    """A data set's config `entry`, the study's `settings`, its files as `local` paths, and its number of `values`."""
+    """A data set's config `entry`, the study's `settings`, its files as `local` paths, and its number of `values`.
+
+    `checked` is the whole config, with its defaults.
+    """
 
     entry: dict[str, Any]
     settings: dict[str, Any]
     local: dict[str, str]
     values: int
+    checked: dict[str, Any]
 
 
 def plan_analysis(given: argparse.Namespace) -> Analysis:
@@ -42,8 +46,8 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     entry = {"name": given.name or folder_name(given.file), "source": given.file, **options}
     entry |= {key: value for key in ("priors", "sensitivity", "genes") if (value := getattr(given, key))}
     entry |= _cohorts(given, kind_of(options))
-    geo_url = _checked(entry, settings)["geo_url"]
-    local = fetched_files(entry, geo_url)
+    checked = _checked(entry, settings)
+    local = fetched_files(entry, checked["geo_url"])
     reading = options | {name: path for name, path in local.items() if name not in ("source", "genes")}
     facts = inspect_file(local["source"], reading, bool(given.gene_table))
     print(*summary_lines(facts, others=False), sep="\n")
@@ -60,7 +64,7 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     entry = facts["entry"] | entry | {"transform": facts["transform"]}
     if given.sample_sheet:
         _share_sample_sheet(entry, local["sample_sheet"], facts["sample_ids"])
-    return Analysis(entry, settings | facts["settings"], local, facts["studied"] * facts["features"])
+    return Analysis(entry, settings | facts["settings"], local, facts["studied"] * facts["features"], checked)
 
 
 def _settings(given: argparse.Namespace) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def run_watched(command: str, arguments: list[str], folder: Path, lock: TextIO) 
     if status:
         print(f"The run failed. Its full log is {log}.", *causes(log.read_text("utf-8")), sep="\n", file=sys.stderr)
         return 1
-    for line in re.findall(r"^Removed .*", log.read_text("utf-8"), re.MULTILINE):
+    for line in re.findall(r"^(?:Moved|Kept a copy of) .*", log.read_text("utf-8"), re.MULTILINE):
         print(printable(line))
     for paragraph in (folder / "results/answer.txt").read_text("utf-8").splitlines():
         print("\n" + (textwrap.fill(paragraph, min(100, Console().width)) if sys.stdout.isatty() else paragraph))

@@ -127,7 +127,7 @@ def _load(name: str, file: Path | None) -> Any:
     place, own = parts_of(name)
     if file is None:
         return getattr(import_module(place), own)
-    sys.path.append(str(file.parent.absolute()))  # for the files beside it
+    sys.path += [str(file.parent.absolute()), str(Path.cwd())]  # for the user's other modules
     spec = spec_from_file_location(f"charshrink_own_{file.stem}", file)
     assert spec
     module = sys.modules[spec.name] = module_from_spec(spec)

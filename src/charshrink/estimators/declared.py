@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import ast
 import hashlib
 import json
 import os
-import re
 import shlex
 import subprocess
 import sys
@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from charshrink.errors import InputError
 from charshrink.files import read_json, write_json
-from charshrink.fingerprint import fingerprint
+from charshrink.fingerprint import fingerprint, imported_names
 from charshrink.outcomes.kinds import CLASSES, NUMERIC
 
 Declaration = Mapping[str, Any]  # the keys of one entry under `estimators`
@@ -97,15 +97,44 @@ def own_file(declaration: Declaration) -> Path | None:
 
 
 def code_of(declaration: Declaration) -> str:
-    """A hash of the user's file, and of the files beside it that it imports."""
-    digest, pending, seen = hashlib.sha256(), list(filter(None, [own_file(declaration)])), set()
+    """A hash of the user's file, and of every local module that it imports, however indirectly.
+
+    A module is local if it lies beside that file, in the working folder, or on the PYTHONPATH.
+    """
+    own = own_file(declaration)
+    roots = [*([own.parent] if own else []), Path(), *map(Path, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
+    pending = [own] if own else _local_files(parts_of(declaration["class"])[0], roots)
+    digest, seen = hashlib.sha256(), set()
     while pending:
-        if (file := pending.pop()) not in seen and file.is_file():
+        if (file := pending.pop().resolve()) not in seen and file.is_file():
             seen.add(file)
-            digest.update(text := file.read_bytes())
-            names = re.findall(r"^\s*(?:from|import)\s+\.?(\w+)", text.decode(errors="replace"), re.MULTILINE)
-            pending += [file.with_name(f"{name}.py") for name in names]
+            digest.update(file.read_bytes())
+            pending += _imported_files(file, roots)
     return digest.hexdigest()[:16]
+
+
+def _imported_files(file: Path, roots: list[Path]) -> list[Path]:
+    try:
+        nodes = list(ast.walk(ast.parse(file.read_bytes())))
+    except (SyntaxError, ValueError):  # the trial of the estimator reports it
+        return []
+    files = []
+    for node in nodes:
+        level = getattr(node, "level", 0)
+        places = list(file.parents)[level - 1 : level] if level else [*roots, file.parent]
+        for name in imported_names([node], []):
+            files += _local_files(name, places)
+    return files
+
+
+def _local_files(name: str, roots: list[Path]) -> list[Path]:
+    """The files under `roots` that importing a dotted name would run: its packages', and its own."""
+    parts = name.split(".")
+    if parts[0] == "charshrink":
+        return []
+    places = [root.joinpath(*parts[:depth]) for root in roots for depth in range(1, len(parts) + 1)]
+    files = [file for place in places for file in (place / "__init__.py", place.parent / f"{place.name}.py")]
+    return [file for file in files if file.is_file()]
 
 
 def probed(name: str, declaration: Declaration, kind: str) -> dict[str, Any]:

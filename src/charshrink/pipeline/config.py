@@ -24,7 +24,8 @@ Config = Mapping[str, Any]
 FILE_KEYS = ("source", "sample_sheet", "annotation", "genes")
 GENE_KEYS = ("gene_table", "gene_sets")
 MIRROR_KEYS = ("geo_url", "gene_table_url", "gene_sets_url")
-PAPERS = {"methods": [name for name in METHODS if name != "signature"], "k": [100, 200, 300]}  # the defaults
+DEFAULTED = "defaulted"  # the key that lists which of the keys below were not given
+FOR_CLASSES = ("k", "final_k", "methods", "primary")  # their defaults are the paper's, and serve classes only
 PANEL_LADDER = (2, 5, 10, 15, 20, 30, 50, 100, 200)
 
 
@@ -44,13 +45,11 @@ def validate(
         raise InputError(where, *_explain(errors[0]))
     if "top_k" in settings:  # another name for k, since Snakemake's --config takes no one-letter key
         settings["k"] = settings.pop("top_k")
+    given = {"k" if key == "top_k" else key for key, value in config.items() if value is not None}
+    settings[DEFAULTED] = [key for key in FOR_CLASSES if key not in given]
     for cause, cure in _conflicts(settings):
         raise InputError(where, cause, cure)
-    for entry in entries(settings) if check_files else ():
-        for path in local_files(entry):
-            if not Path(path).exists():
-                raise absent_file(where, path)
-    for path in gene_files(settings) if check_files else ():
+    for path in users_files(settings) if check_files else ():
         if not Path(path).exists():
             raise absent_file(where, path)
     if check_files and settings.get("gene_sets") in gene_files(settings):
@@ -154,7 +153,7 @@ def _outcome_conflicts(settings: Config, entry: Config) -> Iterator[tuple[str, s
         yield f"`{given[0]}` is for classes, and {name!r} has a {kind} outcome", "Remove it"
     methods, kinds = methods_of(settings), {kind_of(other) for other in settings["datasets"]}
     unfit = [method for method in settings["methods"] if kinds.isdisjoint(methods[method].kinds)]
-    if unfit and settings["methods"] != PAPERS["methods"]:
+    if unfit and "methods" not in settings[DEFAULTED]:
         can = "tell classes apart" if methods[unfit[0]].kinds == (CLASSES,) else "serve classes and numbers"
         cause = f"{listed(unfit)} can only {can}, and {name!r} has a {kind} outcome"
         yield cause, "Take it out of `methods`, or leave out --compare or --method"
@@ -167,11 +166,23 @@ def settings_for(settings: Config, entry: Config) -> dict[str, Any]:
     """
     kind, methods = kind_of(entry), methods_of(settings)
     own = {**settings, "methods": [name for name in settings["methods"] if kind in methods[name].kinds]}
-    if kind != CLASSES and settings["k"] == PAPERS["k"]:
+    if kind != CLASSES and {"k", "final_k"} <= set(settings.get(DEFAULTED, ())):
         own |= {"k": [ALL], "final_k": ALL}
     if not saved_runs(own):
         own["methods"] = ["signature", *own["methods"]]
     return own if settings["primary"] in own["methods"] else own | {"primary": next(iter(saved_runs(own)))}
+
+
+def as_config(settings: Config) -> dict[str, Any]:
+    """A config that gives these settings again: with the defaults, less those that differ between its data sets."""
+    for_all = all(kind_of(entry) == CLASSES for entry in settings.get("datasets", ()))
+    hidden = [DEFAULTED, *(() if for_all else settings.get(DEFAULTED, ()))]
+    return {key: value for key, value in settings.items() if key not in hidden}
+
+
+def users_files(settings: Config) -> list[str]:
+    """Every local file that the config names."""
+    return [*(path for entry in entries(settings) for path in local_files(entry)), *gene_files(settings)]
 
 
 def gene_files(settings: Config) -> list[str]:

@@ -8,9 +8,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from charshrink.errors import InputError
-from charshrink.files import PathLike
+from charshrink.files import PathLike, write_text
 from charshrink.fingerprint import package_fingerprint
 from charshrink.solvers.threads import helped_by
 
@@ -54,6 +55,15 @@ def job(log_path: PathLike, threads: int = 1) -> Iterator[None]:
         log.exception("Error: charshrink itself failed. Please report it, with the log %s.", log_path)
         sys.exit(1)
     log.info("Done in %.1f s.", time.monotonic() - start)
+
+
+@contextmanager
+def rule_job(rule: Any) -> Iterator[None]:
+    """A `job` with the `log` and `threads` of a script's `snakemake` object. It ends by writing any flag file."""
+    with job(rule.log[0], rule.threads):
+        yield
+        if flag := rule.output.get("done"):
+            write_text(flag, f"{time.time_ns()}\n")  # Snakemake takes a file with the same content for unchanged
 
 
 def _check_code() -> None:

@@ -17,8 +17,9 @@ from markupsafe import Markup, escape
 import charshrink
 from charshrink.files import PathLike, write_text
 from charshrink.pipeline.command import COMMAND
+from charshrink.pipeline.config import as_config
 
-LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib")
+LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib", "seaborn")
 
 
 def versions() -> dict[str, str]:
@@ -74,7 +75,7 @@ def write_page(path: PathLike, template: str, settings: Mapping[str, Any], targe
         "rows": records,
     }
     environment.globals |= {"ranged": ranged, "spanned": spanned}
-    config = yaml.safe_dump(dict(settings), sort_keys=False, allow_unicode=True, default_flow_style=None)
+    config = yaml.safe_dump(as_config(settings), sort_keys=False, allow_unicode=True, default_flow_style=None)
     command = os.environ.get(COMMAND, "snakemake --cores all")
     if target and target not in command.split():
         command = command.replace(" --cores", f" {target} --cores", 1)

@@ -1,8 +1,12 @@
 # The outputs that src/charshrink/results/outputs.py declares, and the last words of a run.
 
+import time
+
 from charshrink.pipeline.command import COMMAND, repeating_command
+from charshrink.pipeline.ownership import copy_edited
 from charshrink.pipeline.recommended import OWNER
-from charshrink.pipeline.sweep import is_outdated
+
+STARTED = time.time()
 
 # For the report. It is no parameter, because other words for the same run should make nothing again.
 if IS_MAIN and WATCHED not in os.environ:
@@ -55,6 +59,29 @@ def all_results(figure_format):
     return paths
 
 
+def done(step):
+    """The flag file of a step that writes tables or figures.
+
+    Users annotate those. So later rules take them as `ancient` and depend on the flag, and an edit reruns nothing.
+    """
+    return f"results/{{name}}/work/done/{step}"
+
+
+def all_done():
+    flags = []
+    for name, entry in DATASETS.items():
+        outputs = all_outputs(SETTINGS, entry)
+        steps = {f"{output.stage}_tables" for output in outputs if output.table}
+        steps |= {f"{output.stage}_figures" for output in outputs if output.figure}
+        flags += [done(step).format(name=name) for step in sorted(steps)]
+    return flags
+
+
+def keep_edited_results():
+    for file, copy in copy_edited("results", SETTINGS).items():
+        logger.warning(f"Kept a copy of {file}, which looks edited, as {copy}.")
+
+
 def disown_analysis():
     """Results that another run has touched are no longer `charshrink analyse`'s to replace."""
     if not ANALYSING:
@@ -62,18 +89,16 @@ def disown_analysis():
 
 
 def say_where_reports_are():
-    made = {str(path) for job in finished_jobs() for path in job.output}
-    for path in ("results/simulation/report.html", "results/report.html"):
-        if path in made and Path(path).exists():
-            logger.info(f"The report is {Path(path).absolute()}")
+    for page in (Path("results/simulation/report.html"), Path("results/report.html")):
+        if page.exists() and page.stat().st_mtime > STARTED:
+            logger.info(f"The report is {page.absolute()}")
     say_if_report_is_old()
 
 
 def say_if_report_is_old():
-    if not is_touching() and is_outdated("results", SETTINGS):
-        logger.warning(
-            "results/report.html is from an earlier run. Run the whole workflow to bring it up to date."
-        )
+    page = Path("results/report.html")
+    if page.exists() and page.stat().st_mtime_ns < freshness.last_job_time(STUDY_FOLDERS):
+        logger.warning(f"{page} is from an earlier run. Run the whole workflow to bring it up to date.")
 
 
 def repeat_errors(main_log):

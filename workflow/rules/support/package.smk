@@ -15,6 +15,7 @@ if (OWN_SOURCE / "charshrink").is_dir() and not PathFinder.find_spec("charshrink
 import charshrink
 from charshrink.fingerprint import package_fingerprint
 from charshrink.pipeline.jobs import PLANNED_CODE, WATCHED
+from charshrink.pipeline.lock import show_alive_until_exit
 
 ANALYSING = os.environ.get(WATCHED) == "analyse"
 
@@ -26,6 +27,11 @@ workflow.source_path("../../scripts/bootstrap.py")
 # Jobs refuse to run any other code. A cluster's job parses this file again, but inherits the plan.
 if IS_MAIN or PLANNED_CODE not in os.environ:
     os.environ.update({PLANNED_CODE: package_fingerprint()})
-# Snakemake pastes the interpreter's path into shell commands as it is, which fails if that holds a space.
-if Path(sys.executable).exists():
+# Snakemake starts a script with `sys.executable` unquoted, and has no setting for another interpreter. Only a path that
+# the shell would split is changed.
+if Path(sys.executable).exists() and shlex.quote(sys.executable) != sys.executable:
     sys.executable = shlex.quote(sys.executable)
+
+# `charshrink` takes over from a run that was cut off, so it must be able to see that this one is alive.
+if IS_MAIN and WATCHED not in os.environ:
+    show_alive_until_exit(Path())

@@ -55,10 +55,10 @@ def fit_minutes(repeats=1):
 
 def fit_threads(wildcards, input):
     """A large fit shares its folds among the cores that the run's other fits leave idle."""
-    if not Path(input.dataset).exists() or megabytes(input.dataset) < LARGE_MB:
+    if is_on_cluster() or not Path(input.dataset).exists() or megabytes(input.dataset) < LARGE_MB:
         return 1
     fits = sum(len(split_batches(SimpleNamespace(name=name))) + len(SAVED[name]) for name in DATASETS)
-    return max(1, min(local_cores() // fits, SETTINGS["folds"]))
+    return max(1, min(workflow.cores // fits, SETTINGS["folds"]))
 
 
 def tables_memory(wildcards, input, attempt):

@@ -12,6 +12,7 @@ from charshrink.outcomes.kinds import CLASSES, kind_of
 from charshrink.pipeline import config as configuration
 from charshrink.pipeline.batches import plan_batches
 from charshrink.pipeline.methods import labels_of, methods_of
+from charshrink.pipeline.ownership import refuse_inputs_among_outputs
 from charshrink.results.outputs import OUTPUTS, all_outputs, code_of, figures_of, tables_of
 from charshrink.study.protocol import SIMULATED
 
@@ -24,6 +25,7 @@ try:
         where=CONFIG_NAME,
         check_files=not IS_HOSTED,  # in a host workflow, another rule may make them
     )
+    refuse_inputs_among_outputs(prefixed("results/"), SETTINGS)
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
@@ -85,6 +87,10 @@ def final_k(wildcards):
 
 def for_methods(pattern, runs=FINAL_K):
     return lambda wildcards: expand(pattern, name=wildcards.name, method=runs[wildcards.name])
+
+
+def saved_models(wildcards):
+    return ancient(for_methods(rules.final_fit.output.model, SAVED)(wildcards))
 
 
 def for_cohorts(pattern):

@@ -1,5 +1,6 @@
 # Where each data set's files are, or will be.
 
+import atexit
 from functools import cache
 
 from charshrink.data.fetch.cache import is_stand_in, is_supplied
@@ -66,7 +67,7 @@ def entry_files(entry):
     }
     if platform_file(entry):
         files["annotation"] = platform_file(entry)
-    # Snakemake would read braces as wildcards, and go by a folder's own time. `local_identities` watches those.
+    # Snakemake would read braces as wildcards, and go by a folder's own time. `checksums` watches those.
     return {key: path for key, path in files.items() if "{" not in path and not is_plain_folder(path)}
 
 
@@ -75,16 +76,45 @@ def is_plain_folder(path):
     return Path(path).is_dir() and not is_made(path) and prefixed(path) == path
 
 
-def local_identities(wildcards):
+@cache
+def checksum(path):
+    """That of a file that no rule makes; None for any other."""
+    return identity(path) if Path(path).exists() and not is_made(path) else None
+
+
+def source_checksum(source, cached):
+    """That of the user's own file, or of one that they put in the cache under the name `cached`."""
+    if cached is None:
+        return checksum(str(users_file(source)))
+    return checksum(prefixed(f"resources/{cached}")) if cached in SUPPLIED else None
+
+
+def checksums(entry):
     """Snakemake overlooks a file that was replaced by an older one, so the content is a parameter too."""
-    paths = [
-        users_file(path) for entry in entries_read(wildcards) for path in configuration.local_files(entry)
+    files = [
+        entry[key] for key in configuration.FILE_KEYS if key in entry and entry[key] not in sources.DEMOS
     ]
-    return [identity(path) for path in paths if Path(path).exists() and not is_made(path)]
+    platform = entry.get("platform")
+    return [
+        source_checksum(file, sources.cached_name(file, platform) if sources.is_remote(file) else None)
+        for file in files
+    ]
+
+
+def gene_checksum(key):
+    if key not in SETTINGS:
+        return None
+    source = SETTINGS[key]
+    return source_checksum(source, sources.cached_name(source) if sources.is_fetched(source) else None)
+
+
+def checksums_read(wildcards):
+    return [gene_checksum("gene_table"), *map(checksums, entries_read(wildcards))]
 
 
 def say_what_is_not_downloaded():
-    for name in SUPPLIED if is_forced("download") else ():
+    asked = any(word.rpartition("=")[2] == "download" for word in sys.argv)
+    for name in SUPPLIED if asked else ():
         kept = f"resources/{name} was not downloaded by this workflow, so it is kept."
         print(kept, "Delete it to download it.", file=sys.stderr)
     for path in filter(None, map(platform_file, configuration.entries(SETTINGS))):

@@ -1,6 +1,6 @@
 """GEO DataSet (GDS) files.
 
-GEOparse reads the descriptions and subsets. The table is read strictly by `geo_table`, because GEOparse accepts a
+GEOparse reads the descriptions and subsets. The table is read strictly by `soft`, because GEOparse accepts a
 truncated one, reads the symbol NA as missing and merges rows at a stray quote.
 """
 
