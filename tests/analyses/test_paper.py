@@ -1,4 +1,7 @@
-"""The run against the paper, on synthetic tables that are built to agree with it or not."""
+"""The run against the paper, on synthetic tables with the supplement's own genes and counts.
+
+The paper gives its errors only as a plot, so those are made up to follow its text.
+"""
 
 from itertools import combinations
 
@@ -25,17 +28,20 @@ def run():
     dataset = Dataset(np.empty((127, 0)), [f"s{i}" for i in range(127)], features, features, classes=CLASSES)
     dataset.labels, dataset.groups = np.repeat([0, 1, 2], [42, 26, 59]), np.arange(127)
     dataset.transform["name"] = "log2"
-    rows = [
-        (method, k, split, error, 50 if method == "characteristic" else 40, 100, 27)
-        for method in ("characteristic", "glasso", "guo", "mai", "witten")
-        for k, error in zip(("100", "200", "300"), ERRORS.get(method, (0.2,) * 3))
-        for split in range(1, 101)
-    ]
-    performance = pd.DataFrame(rows, columns=["method", "k", "split", "error", "model_size", "n_train", "n_test"])
     served = dict.fromkeys(BOTH, PAIRS[:2]) | dict.fromkeys(OURS, PAIRS) | {"LCN2": PAIRS[1:]}
     genes = [("characteristic", gene, pair) for gene, pairs in served.items() for pair in pairs]
     genes += [("mai", gene, pair) for gene in MAIS + BOTH for pair in PAIRS]
     genes = pd.DataFrame(genes, columns=["method", "probe", "pair"])
+    sizes = genes.groupby("method")["probe"].agg(model_size="size", genes="nunique")
+    assert sizes.to_numpy().tolist() == [[4 * 3 + 17 * 2, 21], [19 * 3, 19]]
+    rows = [
+        (method, k, split, error, 100, 27)
+        for method in ("characteristic", "glasso", "guo", "mai", "witten")
+        for k, error in zip(("100", "200", "300"), ERRORS.get(method, (0.2,) * 3))
+        for split in range(1, 101)
+    ]
+    performance = pd.DataFrame(rows, columns=["method", "k", "split", "error", "n_train", "n_test"])
+    performance = performance.join(sizes, "method")
     return Run(
         dataset, performance, genes, {"characteristic": "300", "mai": "300"}, Protocol(test_size=27, stratify=False)
     )
@@ -49,6 +55,14 @@ def test_the_papers_own_results_agree_with_every_claim(run):
     table = paper(run).set_index("claim")
     assert set(table["agree"]) == {"yes"} and set(table["note"]) == {""}
     assert table.loc["Genes that either selects", "this_run"] == "23, at k = 300"
+    genes, nonzeros = table.loc["Model sizes", "this_run"].split(". ")
+    assert genes.count("19 against 21") == nonzeros.count("57 against 46") == 3
+
+
+@pytest.mark.parametrize("genes", [18, 29])
+def test_fewer_genes_than_mais_or_far_more_disagree(run, genes):
+    run.performance.loc[run.performance["method"] == "characteristic", "genes"] = genes
+    assert claims(run, "no") == {"Model sizes"}
 
 
 def test_other_results_disagree_with_just_their_claims(run):

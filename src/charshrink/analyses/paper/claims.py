@@ -25,7 +25,7 @@ PROTOCOL = {
 # The findings on the splits. The paper gives errors and model sizes only as plots.
 BEST_K = "300"
 CLOSEST = ("mai", "100")  # the only competitor that does nearly as well, and its k
-SLIGHTLY_LARGER = 1.5  # our reading of "only slightly more variables", as a ratio of model sizes
+SLIGHTLY_LARGER = 1.5  # our reading of "only slightly more variables", as a ratio of numbers of genes
 
 # The findings of the fits to all samples.
 GENES = {"estimator": 21, "mai": 19, "either": 23, "all pairs": 4}

@@ -88,7 +88,7 @@ def _claims() -> Iterator[Claim]:
     yield Claim("Best k", f"The estimator does best at k = {best}", [ESTIMATOR], KS, _best_k)
     said = "The estimator is significantly better than each competitor"
     yield Claim(f"Significance at k = {best}", said, ALL_METHODS, [best], _significance)
-    said = f"Mai's models are smaller, but only slightly (read here as by up to {published.SLIGHTLY_LARGER} times)"
+    said = f"The estimator selects only slightly more genes than Mai (read as up to {published.SLIGHTLY_LARGER} times)"
     yield Claim("Model sizes", said, WITH_MAI, KS, _model_sizes)
     for name, key, methods in (
         ("Genes that the estimator selects", "estimator", [ESTIMATOR]),
@@ -156,10 +156,14 @@ def _significance(run: Run) -> Finding:
 
 
 def _model_sizes(run: Run) -> Finding:
-    sizes = _means(run, "model_size").loc[list(KS)]
-    text = ", ".join(f"{row['mai']:.0f} against {row[ESTIMATOR]:.0f} at k = {k}" for k, row in sizes.iterrows())
-    slightly_larger = (sizes[ESTIMATOR] / sizes["mai"]).between(1, published.SLIGHTLY_LARGER)
-    return f"Nonzero coefficients, Mai against the estimator: {text}", bool(slightly_larger.all())
+    """The claim is about variables. Our count of nonzeros runs over every pair, and each of Mai's genes serves all."""
+    genes, nonzeros = (_means(run, column).loc[list(KS)] for column in ("genes", "model_size"))
+
+    def counts(sizes: pd.DataFrame) -> str:
+        return ", ".join(f"{row['mai']:.0f} against {row[ESTIMATOR]:.0f} at k = {k}" for k, row in sizes.iterrows())
+
+    text = f"Genes, Mai against the estimator: {counts(genes)}. Nonzero coefficients over all pairs: {counts(nonzeros)}"
+    return text, bool((genes[ESTIMATOR] / genes["mai"]).between(1, published.SLIGHTLY_LARGER).all())
 
 
 def _selected(run: Run, *methods: str) -> pd.DataFrame:
