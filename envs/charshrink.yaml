@@ -18,6 +18,7 @@ dependencies:
   - requests==2.34.2
   - scikit-learn==1.9.1
   - scipy==1.17.1
+  - seaborn-base==0.13.2
   - six==1.17.0
   - threadpoolctl==3.7.0
   - urllib3==2.8.0

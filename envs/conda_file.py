@@ -8,7 +8,7 @@ FOLDER = Path(__file__).parent
 PYTHON = "3.11"
 OUTSIDE_JOBS = {"snakemake", "rich"}
 INDIRECT = ("llvmlite", "h5py", "urllib3")  # they compile the solvers, read .h5ad files and retry downloads
-CONDA_NAMES = {"matplotlib": "matplotlib-base"}  # without Qt
+CONDA_NAMES = {"matplotlib": "matplotlib-base", "seaborn": "seaborn-base"}  # without Qt and statsmodels
 
 project = tomllib.loads((FOLDER.parent / "pyproject.toml").read_text())["project"]
 requirements = project["dependencies"] + project["optional-dependencies"]["h5ad"]

@@ -20,6 +20,14 @@ def shared():
     return folder.resolve()
 
 
+@pytest.fixture(scope="session")
+def studied(tmp_path_factory):
+    """The `Results` of each data set of one run. Its users are in the xdist group "studied", so that it runs once."""
+    from studied import run_study
+
+    return run_study(tmp_path_factory.mktemp("studied"))
+
+
 @pytest.fixture(scope="module", autouse=True)
 def one_thread():
     with threadpool_limits(1):

@@ -2,8 +2,7 @@
 
 import textwrap
 
-import numpy as np
-from matplotlib import colormaps
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -54,27 +53,30 @@ def _boxes(results: Results, table: DataFrame, means: bool) -> tuple[Figure, Axe
     methods, ks = list(table["method"].unique()), sorted(table["k"].unique(), key=lambda k: (k == "all", len(k), k))
     figure = new_figure(max(0.6 * WIDTH, min(WIDTH, 1.2 + 1.1 * len(methods))), 3.6)
     axes = figure.add_subplot()
-    palette = colormaps["Blues"](np.linspace(0, 1, len(ks) + 3)[1:-2])
-    width = 0.8 / len(ks)
-    for (method, k), values in table.groupby(["method", "k"])["value"]:
-        line = {"color": "0.15", "linewidth": 0.7}
-        axes.boxplot(
-            values.to_numpy(),
-            positions=[methods.index(method) - 0.4 + width * (ks.index(k) + 0.5)],
-            widths=0.85 * width,
-            patch_artist=True,
-            manage_ticks=False,
-            showmeans=means,
-            boxprops={"facecolor": palette[ks.index(k)], "edgecolor": "0.15", "linewidth": 0.7},
-            whiskerprops=line,
-            capprops=line,
-            medianprops=line | {"linewidth": 1.4, "solid_capstyle": "butt"},
-            meanprops={"marker": "D", "markersize": 3.2, "markerfacecolor": "white", "markeredgecolor": "0.1"},
-            flierprops={"markersize": 2.5, "markeredgewidth": 0.5},
-        )
+    palette = sns.color_palette("Blues", len(ks) + 1)[:-1]
+    sns.boxplot(
+        table,
+        x="method",
+        y="value",
+        hue="k",
+        order=methods,
+        hue_order=ks,
+        palette=palette,
+        saturation=1,
+        dodge=True,
+        gap=0.15,
+        linecolor="0.15",
+        linewidth=0.7,
+        medianprops={"linewidth": 1.4},
+        showmeans=means,
+        meanprops={"marker": "D", "markersize": 3.2, "markerfacecolor": "white", "markeredgecolor": "0.1"},
+        flierprops={"markersize": 2.5, "markeredgewidth": 0.5},
+        legend=False,
+        ax=axes,
+    )
     names = [textwrap.fill(results.labels[method], 14) for method in methods]
     axes.set_xticks(range(len(methods)), names)
-    axes.set_xlim(-0.5, len(methods) - 0.5)
+    axes.set_xlabel("")
     axes.grid(axis="y")
     handles = [Patch(facecolor=colour, edgecolor="0.15", linewidth=0.7) for colour in palette]
     legend_above(figure, handles, [f"k = {results.k_label(k)}" for k in ks])

@@ -29,11 +29,8 @@ LOSSES = {"squared error": "Squared error", "error": "Error (%)", "brier": "Brie
 
 def draw_confusion(axes: Axes, percentages: Floats, numbers: Floats) -> None:
     """Cells that are shaded by `percentages` and show `numbers`."""
-    cells(axes, percentages, vmin=0, vmax=100, cmap="Blues")
-    for (row, column), number in np.ndenumerate(numbers):
-        if number >= 0.5 and len(numbers) <= MOST_NAMED:
-            colour = "white" if percentages[row, column] > 55 else "0.15"
-            axes.text(column + 0.5, row + 0.5, f"{number:.0f}", ha="center", va="center", color=colour, in_layout=False)
+    shown = np.where(numbers >= 0.5, np.char.mod("%.0f", numbers), "") if len(numbers) <= MOST_NAMED else None
+    cells(axes, percentages, vmin=0, vmax=100, cmap="Blues", annot=shown, fmt="")
     axes.tick_params(length=0)
 
 

@@ -83,9 +83,9 @@ def _markers(results: Results, selection: Selection) -> Figure:
     order, classes = np.argsort((selection.signs != 0).argmax(axis=1), kind="stable"), results.classes
     figure = new_figure(1.5 + 0.085 * len(classes), 2 + 0.08 * len(order))
     axes = figure.add_subplot()
-    axes.imshow(selection.signs[order], cmap=SHADES, vmin=-1.5, vmax=2.5, aspect="auto", interpolation="nearest")
-    axes.set_xticks(range(len(classes)), [short(name) for name in classes], rotation=90, fontsize=5)
-    axes.set_yticks(range(len(order)), [selection.names[i] for i in order], fontsize=5)
+    cells(axes, selection.signs[order], cmap=SHADES, vmin=-1.5, vmax=2.5, rasterized=True)
+    axes.set_xticks(np.arange(len(classes)) + 0.5, [short(name) for name in classes], rotation=90, fontsize=5)
+    axes.set_yticks(np.arange(len(order)) + 0.5, [selection.names[i] for i in order], fontsize=5)
     title = f"The first {len(order)} of {len(order) + selection.left_out:,} genes, each class against the rest"
     legend_above(figure, [Patch(facecolor=SHADES(code)) for code in (2, 0)], ["speaks for it", "against it"], title)
     return figure
@@ -131,7 +131,7 @@ def _selection(results: Results) -> Selection:
 
 def _cells(axes: Axes, values: Floats, columns: list[str], rows: int, title: str, **colours: Any) -> None:
     upright = len(columns) <= 2  # with one pair of classes the columns are as wide as their labels
-    cells(axes, values, linewidths=0.5, edgecolors="white", **colours)
+    cells(axes, values, linewidths=0.5, **colours)
     axes.set_xticks(
         np.arange(values.shape[1]) + 0.5, columns[: values.shape[1]], rotation=0 if upright else 90, fontsize=7
     )
@@ -151,25 +151,10 @@ def _draw_signs(axes: Axes, signs: Floats, columns: list[str], names: list[str],
 
 
 def _draw_frequencies(axes: Axes, frequencies: Floats, columns: list[str], rows: int, supported: int) -> None:
-    _cells(
-        axes,
-        frequencies,
-        columns,
-        rows,
-        "% of splits",
-        cmap="Greens",
-        vmin=0,
-        vmax=1,
-    )
-    if len(columns) <= 15:
-        for (row, column), share in np.ndenumerate(frequencies):
-            style: Any = {
-                "ha": "center",
-                "va": "center",
-                "fontsize": 6,
-                "color": "white" if share > 0.6 and row < supported else "0.15",
-            }
-            axes.text(column + 0.5, row + 0.55, f"{100 * share:.0f}", in_layout=False, **style)
+    numbers = {"annot": len(columns) <= 15, "fmt": ".0f", "annot_kws": {"fontsize": 6}}
+    _cells(axes, 100 * frequencies, columns, rows, "% of splits", cmap="Greens", vmin=0, vmax=100, **numbers)
+    for text in axes.texts[max(supported, 0) * len(columns) :]:  # their cells will be veiled
+        text.set_color("0.15")
 
 
 def _set_apart(panels: list[Axes], first: int, rows: int) -> None:

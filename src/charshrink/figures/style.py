@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -23,13 +25,9 @@ SCALES = {"none": "Value", "log2": "log2 value", "logcpm": "log2 counts per mill
 MOST_NAMED = 30  # classes that a figure can name one by one
 MARKERS = "osD^vP*X"
 _SETTINGS = {
-    **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor", "xtick.color", "ytick.color"), "0.15"),
+    **sns.axes_style("ticks"),
     "font.sans-serif": ["DejaVu Sans"],
     "font.size": 8,
-    "axes.axisbelow": True,
-    "lines.solid_capstyle": "round",
-    "patch.edgecolor": "white",
-    "patch.force_edgecolor": True,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -46,7 +44,9 @@ _SETTINGS = {
 @contextmanager
 def styled() -> Iterator[None]:
     settings: Any = _SETTINGS
-    with mpl.rc_context(settings):
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        for category in (DeprecationWarning, PendingDeprecationWarning):  # of seaborn's calls to its own dependencies
+            warnings.filterwarnings("ignore", category=category, module="seaborn")
         yield
 
 
@@ -69,14 +69,20 @@ def notice(text: str) -> Figure:
 
 
 def cells(axes: Axes, values: Any, **style: Any) -> None:
-    """A matrix as coloured cells, with its first row at the top, and no frame or ticks."""
-    axes.pcolormesh(np.ma.masked_invalid(values), **style)
-    axes.set(xlim=(0, values.shape[1]), ylim=(len(values), 0), xticks=[], yticks=[])
-    axes.spines[:].set_visible(False)
+    """A matrix as a seaborn heatmap, with no colour bar or ticks."""
+    # seaborn would draw the whole figure for each panel, to see whether its tick labels overlap.
+    axes.figure.set_visible(False)
+    sns.heatmap(values, ax=axes, cbar=False, xticklabels=False, yticklabels=False, **style)
+    axes.figure.set_visible(True)
+    for text in axes.texts:
+        text.set_in_layout(False)
 
 
 def strips(axes: Axes, values: Sequence[Any]) -> None:
-    """Each class's values side by side as points, with a line at their median."""
+    """Each class's values side by side as points, with a line at their median.
+
+    seaborn's stripplot cannot be given a seed for its jitter, so the same table would not give the same figure.
+    """
     rng = np.random.default_rng(0)
     for j, own in enumerate(values):
         if len(own := own[~np.isnan(own)]):
