@@ -13,7 +13,7 @@ from benchmarks.study import show_jobs, timed
 from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
 from charshrink.cli import pipeline_folder
-from charshrink.estimators.kinds import classes as datafit
+from charshrink.estimators.datafits import classes as datafit
 from charshrink.solvers.threads import helped_by
 
 

@@ -13,7 +13,7 @@ from benchmarks.common import OUTCOMES, real, studied
 from charshrink.analyses.accuracy.added_value import Added, added_value
 from charshrink.analyses.accuracy.prognosis import hazards_cross, prognosis
 from charshrink.analyses.accuracy.summary import summary
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
 from charshrink.arrays import Floats
 from charshrink.data.cohort.repeats import suspect_repeats

@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parent
+_CATALOGUE = "estimators.catalogue"  # it imports every method, of which a job depends on only one
 # Strings are matched too, so that a # or a blank line inside one is kept. `tokenize` would take ten times as long.
 _STRING = r"""(?P<quote>"{3}|'{3}|"|')(?:\\.|(?!(?P=quote))[^\\])*(?P=quote)"""
 _STRING_OR_LINE_END = re.compile(rf"(?P<string>{_STRING})|(?:[ \t]*(?:#[^\n]*)?\n)+", re.DOTALL)
@@ -57,8 +58,6 @@ def _imports(module: str) -> list[str]:
     path = _path(module)
     package = ["charshrink", *path.parent.relative_to(_ROOT).parts]
     names = imported_names(_imports_and_docstrings(path), package)
-    if path.parts[-2:] == ("kinds", "__init__.py"):  # `for_kind` loads the modules beside it by name
-        names += [".".join([*package, other.stem]) for other in path.parent.glob("[a-z]*.py")]
     ours = [name.removeprefix("charshrink.") for name in names if name.startswith("charshrink.")]
     return [name if _path(name).is_file() else name.rpartition(".")[0] for name in ours]
 
@@ -91,7 +90,7 @@ def imported_by(*modules: str, skip: Collection[str] = ()) -> set[str]:
         module = pending.pop()
         if module and module not in found and module not in skip:
             found.add(module)
-            pending += _imports(module)
+            pending += [] if module == _CATALOGUE else _imports(module)
     return found
 
 

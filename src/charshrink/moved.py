@@ -61,6 +61,32 @@ MOVED = {
         "analyses.tuning",
         "analyses.study",
     ),
+    "figures.kinds": ("figures.drawing",),
+    "figures.kinds.classes": ("figures.drawing",),
+    "figures.kinds.numeric": ("figures.drawing",),
+    "figures.kinds.survival": ("figures.drawing",),
+    "analyses.kinds": ("analyses.scoring",),
+    "analyses.kinds.classes": ("analyses.scoring",),
+    "analyses.kinds.response": ("analyses.scoring",),
+    "analyses.kinds.numeric": ("analyses.scoring",),
+    "analyses.kinds.survival": ("analyses.scoring",),
+    "estimators.kinds": ("estimators.datafits",),
+    "estimators.kinds.classes": ("estimators.datafits",),
+    "estimators.kinds.response": ("estimators.datafits",),
+    "estimators.kinds.numeric": ("estimators.datafits",),
+    "estimators.kinds.survival": ("estimators.datafits",),
+    "model.kinds": ("model.transfer",),
+    "model.kinds.classes": ("model.transfer",),
+    "model.kinds.response": ("model.transfer",),
+    "model.kinds.numeric": ("model.transfer",),
+    "model.kinds.survival": ("model.transfer",),
+    "report.kinds.response": ("report.kinds.responses",),
+    "report.kinds.numeric": ("report.kinds.responses",),
+    "report.kinds.survival": ("report.kinds.responses",),
+    "data.cohort.kinds.response": ("data.cohort.kinds.responses",),
+    "data.cohort.kinds.numeric": ("data.cohort.kinds.responses",),
+    "data.cohort.kinds.survival": ("data.cohort.kinds.responses",),
+    "data.cohort.kinds": ("data.cohort.kinds.base",),
 }
 
 
@@ -94,7 +120,10 @@ class MovedModules:
     """An importer, last in `sys.meta_path`, for the old paths that no longer name a file."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name.startswith("charshrink.") and _homes(name) else None  # type: ignore[arg-type]
+        if not (name.startswith("charshrink.") and _homes(name)):
+            return None
+        was_package = any(f"charshrink.{old}".startswith(f"{name}.") for old in MOVED)
+        return ModuleSpec(name, self, is_package=was_package)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
@@ -102,7 +131,7 @@ class MovedModules:
     def exec_module(self, module: ModuleType) -> None:
         first, *others = _homes(module.__name__)
         _warn(module.__name__)
-        if others:
+        if others or hasattr(module, "__path__"):
             for home in reversed([first, *others]):
                 vars(module).update(
                     {name: value for name, value in vars(import_module(home)).items() if name[0] != "_"}

@@ -11,8 +11,8 @@ from sklearn.linear_model import LogisticRegression
 
 from charshrink.analyses.accuracy.added_value import Added, added_value, adjusted
 from charshrink.analyses.accuracy.prognosis import hazards_cross, prognosis, risk_groups
-from charshrink.analyses.kinds import Scoring
-from charshrink.analyses.kinds import Tested as Scored
+from charshrink.analyses.scoring import Scoring
+from charshrink.analyses.scoring import Tested as Scored
 from charshrink.analyses.statistics.regression import least_squares, logistic
 from charshrink.data.cohort.repeats import suspect_repeats
 from charshrink.data.cohort.terms import design_columns

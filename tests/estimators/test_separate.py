@@ -14,7 +14,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from charshrink import SignatureLDA, SignatureRegression, SignatureSurvival
-from charshrink.estimators.kinds.classes import RIDGE, model_on, path_for
+from charshrink.estimators.datafits import RIDGE, model_on, path_for
 from charshrink.outcomes.cox import kaplan_meier
 from charshrink.solvers.ridged.paths import Path, advance
 from charshrink.solvers.ridged.separate import SeparatePath

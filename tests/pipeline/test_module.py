@@ -48,7 +48,7 @@ def test_a_prefixed_module_reads_what_an_upstream_rule_makes(tmp_path):
     ],
 )
 def test_where_a_relative_source_is_looked_for(tmp_path, source, prefix, made, read):
-    assert f"input: {read}\n" in host(tmp_path, source, prefix, made)(f"{prefix}results/small/work/dataset.npz", "-n")
+    assert f"input: {read}, " in host(tmp_path, source, prefix, made)(f"{prefix}results/small/work/dataset.npz", "-n")
 
 
 def test_a_misspelt_source_is_named_and_blocks_no_other_rule(tmp_path):

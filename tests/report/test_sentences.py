@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from charshrink.report import answer, cautions
-from charshrink.report.kinds import Wording
+from charshrink.report.kinds import wording_for
 from charshrink.report.tripod import answered, for_authors
 from charshrink.results.flow import count_line, loss_lines
 from charshrink.results.folder import Results
@@ -52,13 +52,15 @@ def results(tmp_path):
 def test_the_headline_for_classes_claims_only_what_the_intervals_show(results, error, area, start):
     summary = ranged("error", error, 0.08) | ranged("auc", area, 0.1) | ranged("balanced_error", error + 0.08, 0.08)
     diagnostic = {"class": "ill"} | ranged("sensitivity", 0.8, 0.1) | ranged("specificity", 0.9, 0.1)
-    said = Wording.of(results("classes", summary=[summary], diagnostic=[diagnostic])).accuracy()
+    said = wording_for(results("classes", summary=[summary], diagnostic=[diagnostic])).accuracy()
     assert said[0].startswith(start) and " ".join(said).count("AUC") == 1
 
 
 @pytest.mark.parametrize(("r2", "start"), [(0.5, "The signature predicts “age”"), (0.1, "The signature does not")])
 def test_the_headline_for_a_number(results, r2, start):
-    assert Wording.of(results("numeric", summary=[ranged("r2", r2, 0.2) | {"rmse": 7}])).accuracy()[0].startswith(start)
+    assert (
+        wording_for(results("numeric", summary=[ranged("r2", r2, 0.2) | {"rmse": 7}])).accuracy()[0].startswith(start)
+    )
 
 
 @pytest.mark.parametrize(("kind", "word"), [("classes", "worse"), ("numeric", "better")])
@@ -87,7 +89,7 @@ def test_the_verdict_knows_which_way_a_score_runs(results, kind, word):
 def test_a_survival_cohorts_cautions(results, changes, cohort, said):
     row = {"cohort": "b", "events": 80, "horizon": 24, "survival_predicted": 0.75}
     row |= ranged("c_index", 0.7, 0.06) | ranged("survival_observed", 0.76, 0.06) | changes
-    found = " ".join(Wording.of(results("survival", cohort)).cohort_cautions(row))
+    found = " ".join(wording_for(results("survival", cohort)).cohort_cautions(row))
     assert said in found if said else not found
 
 
@@ -102,7 +104,7 @@ def test_a_survival_cohorts_cautions(results, changes, cohort, said):
 )
 def test_a_numeric_cohorts_cautions(results, r2, bias, correlation, said):
     row = ranged("r2", r2, 0.1) | ranged("bias", bias, 1) | ranged("correlation", correlation, 0.08)
-    found = " ".join(Wording.of(results("numeric")).cohort_cautions(row | {"rmse": 16, "calibration_slope": 12}))
+    found = " ".join(wording_for(results("numeric")).cohort_cautions(row | {"rmse": 16, "calibration_slope": 12}))
     assert said in found if said else not found
 
 

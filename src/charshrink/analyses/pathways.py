@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.special import ndtri, stdtr
 
 from charshrink.analyses.genes.selection import pair_names
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.gene_tests import designs, testable, trend_of
 from charshrink.analyses.statistics.moderated import benjamini_hochberg, fit_genes, moderated_statistics
 from charshrink.analyses.statistics.units import unit_means, units

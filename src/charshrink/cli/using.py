@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.arrays import Floats, Ints
 from charshrink.cli.inspect import reading_keys
-from charshrink.data.cohort.kinds import Reading, Trained
+from charshrink.data.cohort.kinds import reading_for
+from charshrink.data.cohort.kinds.base import Trained
 from charshrink.data.cohort.kinds.classes import UnmatchedClassError
 from charshrink.data.cohort.labels import assign_groups
 from charshrink.data.cohort.losses import flow
@@ -39,7 +40,7 @@ def read_for(given: argparse.Namespace, model: Model) -> tuple[Dataset, bool]:
     if labelled:
         trained = Trained(model.classes, {}, {}, model.training.get("unit", ""))
         try:
-            Reading.of(given.file, dataset, keys).for_scoring(trained)
+            reading_for(given.file, dataset, keys).for_scoring(trained)
         except UnmatchedClassError as error:
             if given.command != "predict" or dataset.labels.max() < 0:
                 raise

@@ -10,11 +10,10 @@ from time import perf_counter
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.estimators.kinds import POOL, AnyPath, Datafit, Folds, Sparse, Trial
+from charshrink.estimators.datafits import DATAFITS, POOL, AnyPath, Folds, Sparse, Trial
 from charshrink.estimators.rule import Choice, Setting
 from charshrink.estimators.standard_errors import PAIRED, OneSE, paired_standard_errors, standard_errors
 from charshrink.outcomes.base import Outcome
-from charshrink.outcomes.kinds import for_kind
 from charshrink.solvers.ridged.paths import advance
 from charshrink.solvers.status import Status
 
@@ -58,7 +57,7 @@ class Search:
         overwrite: bool = False,
     ) -> None:
         start = perf_counter()
-        self._datafit = for_kind(Datafit, outcome.kind)(X, outcome, folds, screen, overwrite)
+        self._datafit = DATAFITS[outcome.kind](X, outcome, folds, screen, overwrite)
         self._tol = tol
         self._search_tol = search_tol or self._datafit.search_tol
         self._max_iter = max_iter

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 from pandas import DataFrame
 
-from charshrink.figures.kinds import Drawing
+from charshrink.figures.drawing import Drawing
 from charshrink.figures.style import WIDTH, legend_above, new_figure, plain_log_axis
 from charshrink.results.folder import Results
 

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from charshrink.arrays import Floats
-from charshrink.figures.kinds import Drawing
 from charshrink.figures.style import (
     COLOURS,
     MOST_NAMED,
@@ -25,6 +24,11 @@ from charshrink.figures.style import (
 from charshrink.results.folder import Results
 
 LOSSES = {"squared error": "Squared error", "error": "Error (%)", "brier": "Brier score", "log loss": "Log loss"}
+
+
+def _lowest_score(results: Results) -> float | None:
+    """Where an axis of scores or losses starts. Only errors have a floor."""
+    return 0 if results.classes else None
 
 
 def draw_confusion(axes: Axes, percentages: Floats, numbers: Floats) -> None:
@@ -119,7 +123,7 @@ def tuning(results: Results) -> Figure:
             axes.set_xscale("log")
             plain_log_axis(axes.xaxis, (1,) if points["alpha"].max() > 25 * points["alpha"].min() else (1, 2, 5))
         axes.set_xlabel("alpha")
-        axes.set_ylim(bottom=Drawing.of(results).lowest_score)
+        axes.set_ylim(bottom=_lowest_score(results))
     return figure
 
 
@@ -142,7 +146,7 @@ def panels(results: Results) -> Figure:
         bars = scale * np.abs(curve[[f"{name}_low", f"{name}_high"]].to_numpy().T - curve[name].to_numpy())
         axes.errorbar(places, scale * curve[name], bars, elinewidth=0.5, **look(i))
     axes.set_xticks(range(len(sizes)), [str(size) for size in sizes])
-    axes.set(xlabel="Most genes allowed", ylabel=results.score.axis, ylim=(Drawing.of(results).lowest_score, None))
+    axes.set(xlabel="Most genes allowed", ylabel=results.score.axis, ylim=(_lowest_score(results), None))
     axes.grid(axis="y")
     legend_above(figure, axes.containers, [results.labels[method] for method in results.methods])
     return figure

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from charshrink.figures.kinds import Drawing
+from charshrink.figures.drawing import Drawing
 from charshrink.figures.style import (
     COLOURS,
     MOST_NAMED,

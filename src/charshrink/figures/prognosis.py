@@ -56,7 +56,7 @@ def risk_groups(results: Results) -> Figure:
     return figure
 
 
-def draw_calibration(axes: Axes, table: DataFrame, name: str) -> None:
+def draw_horizon_calibration(axes: Axes, table: DataFrame, name: str) -> None:
     axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)
     axes.plot(table["predicted"], table["observed"], "o-", color=COLOURS[0], clip_on=False)
     if table["observed"].isna().all():
@@ -68,7 +68,7 @@ def draw_calibration(axes: Axes, table: DataFrame, name: str) -> None:
 
 def calibration(results: Results) -> Figure:
     figure = new_figure(0.7 * WIDTH, 3.2)
-    draw_calibration(figure.add_subplot(), results.table("horizon_calibration"), results.facts["name"])
+    draw_horizon_calibration(figure.add_subplot(), results.table("horizon_calibration"), results.facts["name"])
     return figure
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from charshrink.figures.kinds import Drawing
+from charshrink.figures.drawing import Drawing
 from charshrink.figures.style import (
     MOST_NAMED,
     SCALES,

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from charshrink.figures.kinds import Drawing
+from charshrink.figures.drawing import Drawing
 from charshrink.figures.style import (
     COLOURS,
     notice,

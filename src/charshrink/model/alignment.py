@@ -11,8 +11,8 @@ from scipy.special import ndtri
 
 from charshrink.arrays import Floats
 from charshrink.data.columns import column_means
-from charshrink.model.kinds.classes import MOST_STRETCH
-from charshrink.model.saved import Model, Reference
+from charshrink.model.stored import Reference, StoredModel
+from charshrink.model.transfer import MOST_STRETCH, Transfer
 
 SHIFT = 0.3  # in standard deviations of the training data: below this, aligning does more harm than good
 FEWEST_SAMPLES, FEWEST_GENES = 10, 50  # to align as a cohort, and sample by sample
@@ -33,7 +33,7 @@ class Aligned(NamedTuple):
     mix: Floats | None = None
 
 
-def align(model: Model, V: Floats, asked: str = "auto") -> Aligned:
+def align(model: StoredModel, V: Floats, asked: str = "auto") -> Aligned:
     """`asked` is "auto", "none", "sample" or "cohort"."""
     reference, cautions = model.profile(), []
     genes = int((~np.isnan(V)).any(axis=0).sum())
@@ -115,9 +115,9 @@ def quantile_normalise(reference: Reference, V: Floats) -> Floats:
     return aligned
 
 
-def as_cohort(model: Model, V: Floats) -> tuple[Floats, Floats, Floats, float]:
+def as_cohort(model: StoredModel, V: Floats) -> tuple[Floats, Floats, Floats, float]:
     """Give each gene the mean and spread that it would have in training. Returns what `Transfer.align_cohort` does."""
     Z = V - np.nan_to_num(column_means(V), neginf=0.0)
     deviations = np.sqrt(np.maximum(column_means(Z**2), 0))
     Z /= np.where(deviations > 1e-9, deviations, np.inf)
-    return model.transfer.align_cohort(Z)
+    return Transfer.of(model).align_cohort(Z)

@@ -8,7 +8,7 @@ import numpy as np
 
 from charshrink.arrays import Floats, Ints
 from charshrink.data.columns import imputed
-from charshrink.model.saved import Reference
+from charshrink.model.stored import Reference
 
 ANCHORS, MOST_FACTORS = 100, 8
 FEWEST_SAMPLES, FEWEST_ANCHORS = 10, 5

@@ -3,7 +3,7 @@
 import numpy as np
 
 from charshrink.arrays import Floats
-from charshrink.model.saved import Reference
+from charshrink.model.stored import Reference
 
 
 def distances(reference: Reference, X: Floats) -> Floats:

@@ -19,7 +19,8 @@ from charshrink.files import PathLike
 from charshrink.model.alignment import FEWEST_GENES, FEWEST_SAMPLES
 from charshrink.model.joint import joint_scores
 from charshrink.model.preprocess import Preprocessed, preprocess
-from charshrink.model.saved import Model
+from charshrink.model.stored import StoredModel
+from charshrink.model.transfer import Transfer
 from charshrink.model.trust import Assessed, assess
 from charshrink.results.records import Joint
 
@@ -45,7 +46,7 @@ class Prediction(NamedTuple):
 
 
 def predict(
-    model: Model,
+    model: StoredModel,
     path: PathLike,
     dataset: Dataset,
     asked: str = "auto",
@@ -58,7 +59,7 @@ def predict(
     prepared = preprocess(model, path, dataset, adaptable, transformed, allow_missing)
     n, warnings, shrinkage = len(dataset.samples), prepared.warnings, 1.0
     # A sample that failed is scored as if nothing were known of it.
-    scores = np.tile(model.transfer.uninformed_scores(), (n, 1))
+    scores = np.tile(Transfer.of(model).uninformed_scores(), (n, 1))
     unfamiliar = np.ones(n, bool) if model.reference else None
     reasons = [prepared.failures.get(row, "") for row in range(n)]
     if len(prepared.sound):
@@ -73,7 +74,7 @@ def predict(
         covariates, notes, far = read_covariates(model.joint, path, dataset)
         reasons = [reason or own for reason, own in zip(reasons, far)]
         scores, warnings, shrinkage = joint_scores(model.joint, covariates, np.arange(n), scores), warnings + notes, 1.0
-    called = model.transfer.calls(scores / shrinkage, model.calibration)
+    called = Transfer.of(model).calls(scores / shrinkage, model.calibration)
     return Prediction(scores, unfamiliar, warnings + no_calls(dataset.samples, reasons), reasons, called)
 
 
@@ -90,7 +91,7 @@ def no_calls(samples: Sequence[str], reasons: Sequence[str]) -> list[str]:
 
 
 def _on_alignment(
-    model: Model, samples: list[str], prepared: Preprocessed, assessed: Assessed, asked: str
+    model: StoredModel, samples: list[str], prepared: Preprocessed, assessed: Assessed, asked: str
 ) -> list[str]:
     aligned = assessed.aligned
     if aligned.how == "none":
@@ -102,7 +103,7 @@ def _on_alignment(
                 "were measured as the training data were, make a model for their site with `charshrink adapt`."
             )
         return warnings + aligned.cautions
-    assumption = model.transfer.cohort_assumption
+    assumption = Transfer.of(model).cohort_assumption
     way = "sample by sample" if aligned.how == "sample" else f"as a cohort, which assumes that they {assumption}"
     seem = "The data are on another scale than the training data, so they" if asked == "auto" else "The data"
     hint = " They look logged already; if so, pass --transformed." if prepared.logged else ""

@@ -17,7 +17,7 @@ from charshrink.data.dataset import Dataset
 from charshrink.data.ids import respelling_notes
 from charshrink.files import PathLike
 from charshrink.model.matching import Matches, match_features
-from charshrink.model.saved import Model, Reference
+from charshrink.model.stored import Reference, StoredModel
 from charshrink.results.records import Transform
 
 MOST_LOST = 0.7  # of the model's weight
@@ -49,7 +49,7 @@ class Preprocessed(NamedTuple):
 
 
 def preprocess(
-    model: Model, path: PathLike, dataset: Dataset, adaptable: bool, transformed: bool, allow_missing: bool
+    model: StoredModel, path: PathLike, dataset: Dataset, adaptable: bool, transformed: bool, allow_missing: bool
 ) -> Preprocessed:
     """If `adaptable`, the file may have another scale than the model's. The data set is not changed."""
     reference, used = model.profile(), len(model.genes)
@@ -91,7 +91,7 @@ def preprocess(
     return Preprocessed(V, sound, failures, refusal, matches.columns[:used], used_transform, sign, logged, warnings)
 
 
-def _failures(model: Model, dataset: Dataset, found: Matches, transformed: bool) -> dict[int, str]:
+def _failures(model: StoredModel, dataset: Dataset, found: Matches, transformed: bool) -> dict[int, str]:
     """A site's model compares a sample with no other, so that its result is the same in any company."""
     X = dataset.values
     failures = {} if model.site else {row: fault.reason for row, fault in faults(X).items() if fault.broken}
@@ -120,7 +120,7 @@ def _runs_opposite(reference: Reference, V: Floats, most: float, errors: float) 
 
 
 def _on_scale(
-    model: Model, path: PathLike, dataset: Dataset, matches: Matches, adaptable: bool
+    model: StoredModel, path: PathLike, dataset: Dataset, matches: Matches, adaptable: bool
 ) -> tuple[Floats, Transform, bool, list[str]]:
     """The values of the reference's genes; their transform; whether they looked logged before it; and warnings.
 

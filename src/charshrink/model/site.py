@@ -18,11 +18,11 @@ from charshrink.model.coexpression import coexpression
 from charshrink.model.conformal import margins_of
 from charshrink.model.familiarity import distances
 from charshrink.model.joint import joint_scores
-from charshrink.model.kinds import Levelled
 from charshrink.model.prediction import no_calls, read_covariates
 from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.reference import limit_of
-from charshrink.model.saved import Model, Reference
+from charshrink.model.stored import Reference, StoredModel
+from charshrink.model.transfer import Levelled, Transfer
 from charshrink.model.trust import coexpression_failure, shrinkage_for
 from charshrink.outcomes.base import Outcome
 from charshrink.results.records import Site
@@ -31,7 +31,7 @@ from charshrink.results.records import Site
 class Adapted(NamedTuple):
     """The site's `model`. For the labelled `rows` of its reference, `held_out` has scores by the others' alignment."""
 
-    model: Model
+    model: StoredModel
     rows: Ints
     held_out: Floats
     warnings: list[str]
@@ -46,7 +46,7 @@ class Map(NamedTuple):
 
 
 def adapt(
-    model: Model,
+    model: StoredModel,
     path: PathLike,
     dataset: Dataset,
     labelled: bool = False,
@@ -69,7 +69,7 @@ def adapt(
     X, guess = prepared.V[:, : len(model.genes)], align(model, prepared.V, "cohort")
     rows = np.flatnonzero(cohort.outcome.known()) if labelled else np.zeros(0, int)
     member = np.tile(reference.shares if guess.mix is None else guess.mix, (len(X), 1))  # each sample's classes
-    known = model.transfer.with_known_mix(member, cohort.outcome) if labelled else None
+    known = Transfer.of(model).with_known_mix(member, cohort.outcome) if labelled else None
     if known is None:
         warnings += guess.cautions
     else:
@@ -98,7 +98,7 @@ def adapt(
     notes: list[str] = []
     if len(rows):
         built, offsets, notes = _calibrated(
-            built, path, cohort.subset(rows), model.transfer.shrunk(held_out, shrinkage)
+            built, path, cohort.subset(rows), Transfer.of(model).shrunk(held_out, shrinkage)
         )
         held_out += 0.0 if model.joint else offsets
     if distrust:
@@ -106,14 +106,14 @@ def adapt(
     return Adapted(replace(built, site=site), prepared.sound[rows], held_out, warnings, notes)
 
 
-def _calibrated(model: Model, path: PathLike, labelled: Dataset, scores: Floats) -> Levelled:
+def _calibrated(model: StoredModel, path: PathLike, labelled: Dataset, scores: Floats) -> Levelled:
     """The site's model with its level and its margins from the genes' held-out `scores` of the `labelled` samples."""
     if model.joint:
         covariates, _, reasons = read_covariates(model.joint, path, labelled)
         if any(reasons):
             raise InputError(path, f"for some samples, {max(reasons)}", "Give it in the unit of the training data")
         scores = joint_scores(model.joint, covariates, np.arange(len(scores)), scores)
-    model, offsets, notes = model.transfer.levelled(labelled.outcome, scores, labelled.groups)
+    model, offsets, notes = Transfer.of(model).levelled(labelled.outcome, scores, labelled.groups)
     margins = margins_of(labelled.outcome, scores + offsets, labelled.groups)
     return Levelled(replace(model, margins=margins), offsets, notes)
 
@@ -143,7 +143,9 @@ def _proves_itself(outcome: Outcome, scores: Floats) -> bool:
     return bool(np.vdot(working, centred) > np.quantile(null, 0.99))
 
 
-def _built_in(model: Model, prepared: Preprocessed, dataset: Dataset, found: Map, shrinkage: float) -> Model:
+def _built_in(
+    model: StoredModel, prepared: Preprocessed, dataset: Dataset, found: Map, shrinkage: float
+) -> StoredModel:
     """The model on the site's own scale and IDs. A gene that the site lacks stays at its training mean."""
     kept = np.flatnonzero(prepared.columns >= 0)
     offset, factor = found.offset[kept], found.factor[kept]
@@ -169,7 +171,7 @@ def _built_in(model: Model, prepared: Preprocessed, dataset: Dataset, found: Map
         imputation=(model.imputation[kept] - offset) / factor,
         spread=model.spread[kept] / np.abs(factor),
         coef=shrinkage * model.coef[:, kept] * factor,
-        intercept=model.transfer.shrunk(model.scores(at_zero), shrinkage),
+        intercept=Transfer.of(model).shrunk(model.scores(at_zero), shrinkage),
         reference=reference,
         learnt=learnt,
         aliases={gene: [model.genes[i], *model.aliases.get(model.genes[i], ())] for gene, i in zip(genes, kept)},

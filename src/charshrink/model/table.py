@@ -21,11 +21,12 @@ from charshrink.data.read import read_dataset
 from charshrink.errors import InputError
 from charshrink.files import PathLike
 from charshrink.model.prediction import Prediction, predict
-from charshrink.model.saved import Model
+from charshrink.model.stored import StoredModel
+from charshrink.model.transfer import Transfer
 from charshrink.outcomes.kinds import ALIGNMENTS
 
 
-def read_samples(path: PathLike, keys: Mapping[str, Any], model: Model) -> Dataset:
+def read_samples(path: PathLike, keys: Mapping[str, Any], model: StoredModel) -> Dataset:
     """A file with several columns for each sample is read by the same one as the training file."""
     covariates = [covariate["name"] for covariate in model.joint["covariates"]] if model.joint else []
     options = ReadOptions.of({**keys, "covariates": covariates})
@@ -39,7 +40,7 @@ def read_samples(path: PathLike, keys: Mapping[str, Any], model: Model) -> Datas
     return dataset
 
 
-def alignment_for(model: Model, asked: str | None) -> str:
+def alignment_for(model: StoredModel, asked: str | None) -> str:
     """By default a model of format 1 takes values as they stand."""
     if asked not in (None, *ALIGNMENTS):
         raise InputError("align", f"there is no alignment {asked!r}", f"Use one of {', '.join(ALIGNMENTS)}")
@@ -47,11 +48,11 @@ def alignment_for(model: Model, asked: str | None) -> str:
 
 
 def prediction_table(
-    model: Model, dataset: Dataset, result: Prediction, coverage: float, labelled: bool = False
+    model: StoredModel, dataset: Dataset, result: Prediction, coverage: float, labelled: bool = False
 ) -> tuple[pd.DataFrame, list[str]]:
     """Returns a row for each sample, and all the warnings."""
     trusted, told = np.array(result.reasons) == "", dataset.cautions + result.warnings
-    predicted, last = model.transfer.table(result.scores, result.called, trusted)
+    predicted, last = Transfer.of(model).table(result.scores, result.called, trusted)
     table = pd.DataFrame({"sample": dataset.samples, **(dataset.outcome.columns() if labelled else {}), **predicted})
     if result.unfamiliar is not None:
         table["unfamiliar"] = result.unfamiliar
@@ -65,11 +66,11 @@ def prediction_table(
         return table, told
     if np.isinf(margin):
         told.append(f"The model has seen too few subjects to rule anything out at {coverage:.0%}. Lower the coverage.")
-    return table.assign(**model.transfer.sureness(result.scores, result.called, trusted, margin)), told
+    return table.assign(**Transfer.of(model).sureness(result.scores, result.called, trusted, margin)), told
 
 
 def predicted_frame(
-    model: Model,
+    model: StoredModel,
     samples: PathLike | pd.DataFrame,
     coverage: float,
     align: str | None,
@@ -93,7 +94,7 @@ def predicted_frame(
     return table.set_index("sample")
 
 
-def _read_frame(frame: pd.DataFrame, reading: Mapping[str, Any], model: Model) -> Dataset:
+def _read_frame(frame: pd.DataFrame, reading: Mapping[str, Any], model: StoredModel) -> Dataset:
     """A frame is read as its file would be, so that one set of rules serves both."""
     has_ids = isinstance(frame.index, pd.RangeIndex) and any(names_a_sample(str(name)) for name in frame.columns)
     with TemporaryDirectory() as folder:

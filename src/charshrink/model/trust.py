@@ -10,7 +10,8 @@ from charshrink.arrays import Bools, Floats
 from charshrink.model.alignment import SHIFT, Aligned, align, nearest_mix, shift
 from charshrink.model.coexpression import Coexpression, coexpression
 from charshrink.model.familiarity import distances
-from charshrink.model.saved import Model
+from charshrink.model.stored import StoredModel
+from charshrink.model.transfer import Transfer
 
 # A cohort is refused below this share of the expected concordance. One whose means and spreads are right as they stand
 # has shown much already.
@@ -38,7 +39,7 @@ class Assessed(NamedTuple):
     reasons: list[str]
 
 
-def assess(model: Model, V: Floats, asked: str = "auto") -> Assessed:
+def assess(model: StoredModel, V: Floats, asked: str = "auto") -> Assessed:
     """V has the samples' values of the reference's genes. A site's model judges each sample by itself."""
     reference = model.profile()
     by_site = model.site is not None and asked in ("auto", "none")
@@ -59,7 +60,7 @@ def assess(model: Model, V: Floats, asked: str = "auto") -> Assessed:
         if shifted or refusal:
             shrinkage = shrinkage_for(model, aligned.scores, found)
     reasons = [refusal or (UNFAMILIAR if unfamiliar is not None and unfamiliar[i] else "") for i in range(len(V))]
-    scores = aligned.scores if shrinkage == 1 else model.transfer.shrunk(aligned.scores, shrinkage)
+    scores = aligned.scores if shrinkage == 1 else Transfer.of(model).shrunk(aligned.scores, shrinkage)
     return Assessed(aligned, scores, shrinkage, found, unfamiliar, reasons)
 
 
@@ -77,10 +78,10 @@ def coexpression_failure(found: Coexpression | None, shifted: bool = True) -> st
     )
 
 
-def shrinkage_for(model: Model, scores: Floats, found: Coexpression | None) -> float:
+def shrinkage_for(model: StoredModel, scores: Floats, found: Coexpression | None) -> float:
     """Returns the factor by which the scores are shrunk, given how well the co-expression carries over."""
     rho = UNKNOWN_TRANSFER
     if found and found.expected > CLEARLY * found.chance:
         agreement = np.clip(found.value / found.expected, 0.01, 1)
         rho = BEST_TRANSFER * np.sqrt(agreement * min(found.spread / FULL_SPREAD, 1))
-    return model.transfer.shrinkage(scores, float(rho))
+    return Transfer.of(model).shrinkage(scores, float(rho))

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Mapping
-from importlib import import_module
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 CLASSES = "classes"
 NUMERIC = "numeric"
@@ -34,7 +32,6 @@ OUTCOME_KEYS = tuple(key for kind in KIND.values() for key in kind.keys)
 COVERAGES = (0.8, 0.9, 0.95)  # how often a prediction's set or interval can be asked to hold the truth
 COVERAGE = 0.9
 ALIGNMENTS = ("auto", "none", "sample", "cohort")
-Base = TypeVar("Base")
 
 
 class Score(NamedTuple):
@@ -85,13 +82,3 @@ def kind_of(entry: Mapping[str, Any]) -> str:
 def score_in(columns: Any) -> str:
     """The main score among a table's columns."""
     return next(kind.score for kind in KIND.values() if kind.score in columns)
-
-
-def for_kind(base: Callable[..., Base], kind: str) -> Callable[..., Base]:
-    """The subclass of `base` for a kind of outcome.
-
-    Each layer keeps what differs by kind in one folder: an interface, and beside it a module for each kind. The
-    subclass of `Wording` for "survival" is `SurvivalWording`, in survival.py.
-    """
-    package = sys.modules[base.__module__].__package__
-    return getattr(import_module(f"{package}.{kind}"), f"{kind.title()}{base.__name__}")

@@ -8,14 +8,14 @@ import pandas as pd
 
 from charshrink.analyses.statistics.inference import LEVEL, binomial_interval
 from charshrink.outcomes.kinds import SCORES
-from charshrink.report.kinds import Wording
+from charshrink.report.kinds import wording_for
 from charshrink.report.phrases import counted, in_words, with_interval
 from charshrink.results.folder import Results
 
 
 def headline(results: Results) -> list[str]:
     """Its sentences. The first is the one to remember."""
-    wording = Wording.of(results)
+    wording = wording_for(results)
     sentences = wording.accuracy()
     if wording.beats_guessing() and _rests_on_repeats(results):
         return ["This result may come from repeated samples alone: see the caution below.", *sentences]
@@ -28,7 +28,7 @@ def _rests_on_repeats(results: Results) -> bool:
     if f"{name}_together" not in table:
         return False
     row, worse = table.dropna(subset=f"{name}_together"), "high" if sign < 0 else "low"
-    gone = sign * (row[f"{name}_together_{worse}"] - Wording.of(results).guessing()) <= 0
+    gone = sign * (row[f"{name}_together_{worse}"] - wording_for(results).guessing()) <= 0
     fell = sign * (row[f"{name}_together"] - results.of_primary("summary")[f"{name}_{worse}"].iloc[0]) < 0
     return bool((gone & fell).any())
 
@@ -92,7 +92,7 @@ def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
         )
         size += f", {counted(row['events'], 'event')}" if "events" in row else ""
         line = f"On the cohort {row['cohort']} ({size}) {its} is {with_interval(row, name)} {aligned}."
-        line = " ".join([line, *Wording.of(results).cohort_level(row)])
+        line = " ".join([line, *wording_for(results).cohort_level(row)])
         if not row.get("genes_in_common", 0) == row.get("genes_listed", 0) == row["genes"] and "genes_listed" in row:
             line += (
                 " This cohort lacks some of the training data's genes, so the model was fitted again on those that "

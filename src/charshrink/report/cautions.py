@@ -7,7 +7,7 @@ from typing import Any
 from charshrink.data.options import find
 from charshrink.errors import listed
 from charshrink.report.answer import convergence, held_out_batches
-from charshrink.report.kinds import Wording
+from charshrink.report.kinds import wording_for
 from charshrink.report.page import percent
 from charshrink.report.phrases import counted, in_words, with_interval
 from charshrink.results.folder import Results
@@ -29,7 +29,7 @@ def cautions(results: Results, entry: Any, stages: Collection[str], permuted: bo
         *_confounders(results, entry),
         *_untestable(results),
     ]
-    found += Wording.of(results).cautions()
+    found += wording_for(results).cautions()
     if "validation" in stages:
         found += _cohorts(results)
     if "batches" in stages:
@@ -47,7 +47,7 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
         .sort_values("kind", key=lambda kinds: kinds != "values", kind="stable")
         .to_dict("records")
     )
-    wording = Wording.of(results)
+    wording = wording_for(results)
     if not wording.covariates_can_confound:  # the first screen says what the genes add to them
         flagged = [
             row
@@ -167,7 +167,7 @@ def _cohorts(results: Results) -> Iterator[str]:
             parts.insert(
                 0, f"{row['repeats']:,} of its samples also occur in the training data, so it is not independent{rest}."
             )
-        parts += Wording.of(results).cohort_cautions(row)
+        parts += wording_for(results).cohort_cautions(row)
         if parts:
             yield f"Cohort {row['cohort']}: {' '.join(parts)}"
 

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from pandas import DataFrame
 
 from charshrink.outcomes.contrasts import MOST_PAIRED
-from charshrink.report.kinds import Wording
+from charshrink.report.kinds import wording_for
 from charshrink.report.phrases import counted
 from charshrink.results.folder import Results
 
@@ -23,7 +23,7 @@ def gene_counts(results: Results) -> tuple[int, int]:
 
 def gene_line(results: Results, fdr: float) -> str:
     (supported, used), table = gene_counts(results), results.table("gene_evidence")
-    one, many = Wording.of(results).gene_does
+    one, many = wording_for(results).gene_does
     if not supported and (table["q"] <= fdr).any():
         return (
             f"No gene is supported: some pass a false discovery rate of {fdr:.0%}, but shuffled outcomes often do as "
@@ -46,7 +46,7 @@ def gene_rows(results: Results) -> list[dict[str, Any]]:
     shares, rows = dict(zip(stability["probe"], stability.get("any_pair", stability["frequency"]))), []
     for probe, pairs in table[table["probe"].isin(table["probe"].unique()[:MOST_ROWS])].groupby("probe", sort=False):
         best, backed = pairs.iloc[pairs["p"].fillna(2).argmin()], pairs[pairs["supported"]]
-        direction, size = Wording.of(results).gene_effect(best)
+        direction, size = wording_for(results).gene_effect(best)
         rows.append(
             {
                 "probe": probe,
@@ -56,7 +56,7 @@ def gene_rows(results: Results) -> list[dict[str, Any]]:
                 "supported": len(backed) > 0,
                 "q": pairs["q"].min(),
                 "difference": size,
-                "interval": Wording.of(results).effect_interval(best),
+                "interval": wording_for(results).effect_interval(best),
                 "direction": direction if best["p"] <= 1 else "not testable",
                 "pairs": _pairs_in_words(backed, results.classes) if len(backed) and results.classes else "",
                 "share": shares.get(probe, 0.0 if shares else float("nan")),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import charshrink
-from charshrink.report.kinds import Wording
+from charshrink.report.kinds import wording_for
 from charshrink.report.phrases import in_words
 from charshrink.results.folder import Results
 
@@ -16,7 +16,7 @@ def methods_text(results: Results, settings: Config, entry: Config) -> dict[str,
     parts = {
         "Data": _data(results, entry),
         "Splits": _splits(results, settings, entry),
-        "Model": Wording.of(results).model_sentences(settings),
+        "Model": wording_for(results).model_sentences(settings),
         "Accuracy": _inference(results, settings, entry),
         "Added value": _added(results, entry),
         "Genes": _evidence(results, settings, entry),
@@ -33,7 +33,7 @@ def methods_paragraph(results: Results, settings: Config, entry: Config) -> str:
 def _added(results: Results, entry: Config) -> list[str]:
     if not entry.get("covariates"):
         return []
-    model = Wording.of(results).regression
+    model = wording_for(results).regression
     return [
         f"In each training set, a {model} model with a small ridge was fitted to "
         f"{in_words(entry['covariates'])}, alone "
@@ -51,7 +51,7 @@ def _data(results: Results, entry: Config) -> list[str]:
     return [
         "The data are synthetic." if about["synthetic"] else "",
         f"We analysed {about['features']:,} features in {about['samples']:,} samples "
-        f"({Wording.of(results).outcome_in_brief()}).",
+        f"({wording_for(results).outcome_in_brief()}).",
         "The features were limited to a given list, after normalisation." if "genes" in entry else "",
         f"Before that, {left_out} sample(s) whose measurement had plainly failed were left out, blind to the outcome."
         if left_out
@@ -106,17 +106,17 @@ def _inference(results: Results, settings: Config, entry: Config) -> list[str]:
         if len(results.methods) > 1
         else ""
     )
-    return [*Wording.of(results).accuracy_sentences(settings, entry), compared, permuted]
+    return [*wording_for(results).accuracy_sentences(settings, entry), compared, permuted]
 
 
 def _evidence(results: Results, settings: Config, entry: Config) -> list[str]:
     adjusted = list(filter(None, [entry.get("batch"), *entry.get("covariates", ())]))
-    test = f"Every gene was tested {Wording.of(results).tested_against()} by a moderated t statistic (Smyth, 2004)"
+    test = f"Every gene was tested {wording_for(results).tested_against()} by a moderated t statistic (Smyth, 2004)"
     test += " with a mean-variance trend" if results.about["transform"]["name"] == "logcpm" else ""
     return [
         f"The reported model comes from the same procedure on all samples, with k = {results.k}.",
         test + (f", adjusting for {in_words(adjusted)}." if adjusted else "."),
-        Wording.of(results).repeats_in_tests if results.about["subjects"] < results.about["samples"] else "",
+        wording_for(results).repeats_in_tests if results.about["subjects"] < results.about["samples"] else "",
         f"A gene of the model is called supported at q ≤ {settings['fdr']:g}, by Benjamini and Hochberg's "
         "adjustment over all tests.",
         "Gene sets were tested on all measured genes, allowing for each set's correlation (Wu and Smyth, 2012)."
@@ -147,6 +147,6 @@ def _external(results: Results, entry: Config) -> list[str]:
         sentences.append(
             "Where there was a batch effect, held-out samples were aligned to the training data without their labels, "
             "either one by one by quantile normalisation or as a cohort. The scores were then shrunk by how well "
-            "the genes' co-expression agreed with that in training. " + Wording.of(results).cohort_intervals
+            "the genes' co-expression agreed with that in training. " + wording_for(results).cohort_intervals
         )
     return sentences

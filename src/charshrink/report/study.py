@@ -21,7 +21,7 @@ from charshrink.report.answer import (
 )
 from charshrink.report.cautions import audit_verdict, cautions
 from charshrink.report.genes import gene_counts, gene_line, gene_rows
-from charshrink.report.kinds import Wording
+from charshrink.report.kinds import wording_for
 from charshrink.report.page import embedded_figures, write_page
 from charshrink.report.paragraph import methods_text
 from charshrink.report.tables import characteristics, formulas, pathways
@@ -99,15 +99,15 @@ def _unmatched_sets(results: Results, settings: Config) -> list[str]:
 def _axis(results: Results, ranking: Any) -> tuple[float, float]:
     """The ends of the scale on which the methods' intervals and guessing are drawn."""
     ends = [
-        Wording.of(results).guessing(),
+        wording_for(results).guessing(),
         *ranking[f"{results.score_name}_low"].dropna(),
         *ranking[f"{results.score_name}_high"].dropna(),
     ]
-    return Wording.of(results).axis(ends)
+    return wording_for(results).axis(ends)
 
 
 def _section(results: Results, settings: Config, entry: Config, captions: Mapping[str, str]) -> dict[str, Any]:
-    outputs, wording = all_outputs(settings, entry), Wording.of(results)
+    outputs, wording = all_outputs(settings, entry), wording_for(results)
     ranking = results.at_final_k("summary").sort_values(
         "method", key=lambda names: names != results.primary, kind="stable"
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from charshrink.report.kinds import Wording
+from charshrink.report.kinds import wording_for
 from charshrink.report.page import number
 from charshrink.results.folder import Results
 
@@ -53,7 +53,7 @@ def formulas(results: Results) -> list[str]:
         return []
     symbols = table["symbol"].where(~table["symbol"].duplicated(keep=False), "")
     names = [symbol or term for symbol, term in zip(symbols, table["term"])]
-    return [f"{Wording.of(results).formula_side(column)} = {_sum(table[column], names)}" for column in columns]
+    return [f"{wording_for(results).formula_side(column)} = {_sum(table[column], names)}" for column in columns]
 
 
 def _sum(weights: pd.Series, names: list[str]) -> str:

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from charshrink.data.cohort.counts import reference_share
-from charshrink.data.cohort.kinds import Reading, Trained
+from charshrink.data.cohort.kinds import reading_for
+from charshrink.data.cohort.kinds.base import Trained
 from charshrink.data.cohort.kinds.classes import UnmatchedClassError
 from charshrink.data.cohort.labels import assign_groups
 from charshrink.data.cohort.non_genes import set_codes_aside
@@ -55,7 +56,7 @@ def _outcome_keys(entry: Mapping[str, Any], training: Dataset) -> dict[str, Any]
 def _prepared(path: PathLike, entry: Mapping[str, Any], training: Dataset) -> Dataset:
     cohort = read_measurements(path, {**entry, "covariates": training.covariates})
     trained = Trained.of(training)._replace(outcome_keys={"label": training.label, **training.outcome_keys})
-    Reading.of(path, cohort, entry, training.outcome.kind).for_scoring(trained)
+    reading_for(path, cohort, entry, training.outcome.kind).for_scoring(trained)
     set_codes_aside(cohort)
     name_genes(cohort, entry.get("gene_table"))
     assign_groups(path, cohort, entry.get("group"))

@@ -1,11 +1,11 @@
 """The classifiers that a study can compare. Nothing heavy is imported until one is built."""
 
 from collections.abc import Iterable, Mapping
-from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 from charshrink.data.limits import MAX_CLASSES
 from charshrink.errors import InputError, listed
+from charshrink.estimators.catalogue import classifier_class, path_class
 from charshrink.estimators.declared import READY, Declaration
 from charshrink.files import PathLike
 from charshrink.fingerprint import fingerprint
@@ -42,13 +42,11 @@ class Method(NamedTuple):
 
     def build(self) -> Any:
         """The scikit-learn classifier."""
-        return getattr(import_module(f"charshrink.estimators.{self.module}"), self.estimator)(**dict(self.parameters))
+        return classifier_class(self.module)(**dict(self.parameters))
 
     def path(self) -> Any:
-        """The same without scikit-learn: the one class that the module of this name under estimators/paths/ defines."""
-        module = import_module(f"charshrink.estimators.paths.{self.module}")
-        (kind,) = (kind for kind in module.PathMethod.__subclasses__() if kind.__module__ == module.__name__)
-        return kind(**dict(self.parameters))
+        """The same without scikit-learn."""
+        return path_class(self.module)(**dict(self.parameters))
 
     def version(self, *modules: str) -> str:
         """A text that changes when this method's code or that of `modules` does, but not with any other method."""

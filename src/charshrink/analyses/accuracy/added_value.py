@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.inference import UNKNOWN, named, paired_gain
 from charshrink.analyses.statistics.units import units
 from charshrink.arrays import Floats

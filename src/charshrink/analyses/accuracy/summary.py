@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.inference import (
     cohort_size,
     compare_methods,

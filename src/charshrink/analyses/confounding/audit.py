@@ -11,7 +11,7 @@ from scipy.special import chdtrc
 
 from charshrink.analyses.accuracy.summary import score_intervals
 from charshrink.analyses.confounding.adjustment import adjust_for
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.inference import LEVEL, holm
 from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.analyses.study import Study

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats
 from charshrink.data.cohort.duplicates import variable_columns

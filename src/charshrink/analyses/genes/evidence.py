@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from charshrink.analyses.genes.selection import PAIR, pair_names, stability_table
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
 from charshrink.analyses.study import Study
 from charshrink.data.cohort.terms import design_columns, with_covariates

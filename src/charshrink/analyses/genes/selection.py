@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.study import KEYS, Study
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model

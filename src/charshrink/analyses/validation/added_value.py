@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.kinds import Scoring
+from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.inference import UNKNOWN, Z, bootstrap, named
 from charshrink.analyses.validation.cohorts import External, Trial, trials
 from charshrink.arrays import Bools, Floats, Ints

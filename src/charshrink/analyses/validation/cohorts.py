@@ -11,8 +11,8 @@ import pandas as pd
 from charshrink.analyses.accuracy.diagnostic import calibration_table
 from charshrink.analyses.accuracy.prognosis import CALIBRATION_BINS, calibration_at, horizon_in, survival_curves
 from charshrink.analyses.genes.selection import pair_names
-from charshrink.analyses.kinds import Scoring, Tested
 from charshrink.analyses.mistakes import ROC_POINTS, roc_curve
+from charshrink.analyses.scoring import Scoring, Tested
 from charshrink.analyses.statistics.gene_tests import pair_tests
 from charshrink.analyses.validation.class_scores import class_rates
 from charshrink.arrays import Floats, Ints

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from charshrink.data.cohort.kinds import Reading
+from charshrink.data.cohort.kinds import reading_for
 from charshrink.data.cohort.labels import annotation_named, assign_groups
 from charshrink.data.cohort.non_genes import (
     set_clinical_aside,
@@ -42,7 +42,7 @@ def keep_measurements(dataset: Dataset, entry: Mapping[str, Any]) -> None:
 
 def label(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
     """Give the data set its outcome and subjects, and keep only the samples and features that a study can use."""
-    reading = Reading.of(path, dataset, entry)
+    reading = reading_for(path, dataset, entry)
     reading.for_study()
     assign_groups(path, dataset, entry.get("group"))
     reading.set_copies_aside()

@@ -5,7 +5,7 @@ from typing import Any
 from charshrink.outcomes.contrasts import MOST_PAIRED
 from charshrink.pipeline.config import priors
 from charshrink.pipeline.methods import methods_of
-from charshrink.report.kinds import Config, Wording
+from charshrink.report.kinds.base import Config, Wording
 from charshrink.report.page import covered, number, percent, ranged, spanned
 from charshrink.report.phrases import in_words, with_interval
 from charshrink.results.folder import Results

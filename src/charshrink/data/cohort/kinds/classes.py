@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from charshrink.data.cohort.kinds import Reading, Trained
+from charshrink.data.cohort.kinds.base import Reading, Trained
 from charshrink.data.cohort.labels import class_of_label, folded, is_unknown, read_classes, synonyms_of
 from charshrink.data.cohort.non_genes import set_label_copies_aside
 from charshrink.data.options import find

@@ -1,4 +1,9 @@
-"""Drawing classes."""
+"""The parts of the figures that differ by the kind of outcome."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,14 +12,50 @@ from pandas import DataFrame, crosstab
 
 from charshrink.figures.calibration import draw_calibration
 from charshrink.figures.diagnostics import draw_confusion
-from charshrink.figures.kinds import Drawing
-from charshrink.figures.style import MOST_NAMED, class_ticks, look, new_figure, short, strips, wrapped
+from charshrink.figures.prognosis import draw_curves, draw_fitted, draw_horizon_calibration
+from charshrink.figures.style import (
+    COLOURS,
+    MOST_NAMED,
+    WIDTH,
+    class_ticks,
+    look,
+    new_figure,
+    panel_grid,
+    short,
+    strips,
+    wrapped,
+)
+from charshrink.outcomes.kinds import CLASSES, NUMERIC, SURVIVAL
+from charshrink.results.folder import Results
+
+
+class Drawing(ABC):
+    model_size: ClassVar[str] = "Genes"  # what a model's size counts
+    effect_name: ClassVar[str] = "effect"  # the column that has the size of a gene's effect
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+
+    @staticmethod
+    def of(results: Results) -> Drawing:
+        return DRAWINGS[results.kind](results)
+
+    @abstractmethod
+    def outcome(self, axes: Axes, overview: DataFrame) -> None:
+        """Draws how the outcome is distributed."""
+
+    @abstractmethod
+    def cohorts(self) -> Figure:
+        """Returns the figure of the primary method on each validation cohort."""
+
+    @abstractmethod
+    def directions(self) -> list[str]:
+        """Returns what it means for a gene set to be up, and to be down."""
 
 
 class ClassesDrawing(Drawing):
     model_size = "Nonzero coefficients"
     effect_name = "difference"
-    lowest_score = 0
 
     def outcome(self, axes: Axes, overview: DataFrame) -> None:
         classes, sizes = self.results.classes, list(self.results.about["classes"].values())
@@ -74,3 +115,48 @@ def _roc(axes: Axes, curves: DataFrame, classes: list[str]) -> None:
     elif len(classes) <= 12:
         axes.legend(loc="lower right", fontsize=6, title="AUC", title_fontsize=6, labelspacing=0.2, handlelength=1)
     axes.set(xlabel="False positive rate", ylabel="True positive rate")
+
+
+class NumericDrawing(Drawing):
+    def outcome(self, axes: Axes, overview: DataFrame) -> None:
+        axes.hist(overview["observed"], 15, color="0.6")
+        axes.set(xlabel=wrapped(self.results.outcome.name, 40), ylabel="Samples")
+
+    def directions(self) -> list[str]:
+        return [f"goes with {way} {short(self.results.outcome.name)}" for way in ("higher", "lower")]
+
+    def cohorts(self) -> Figure:
+        parts = self.results.of_primary("validation_predictions").groupby("cohort", sort=False)
+        figure, panels = panel_grid(len(parts), 2, 3.6, 0.2)
+        for axes, (name, own) in zip(panels, parts):
+            draw_fitted(axes, own.dropna(subset="observed"), self.results.outcome.name)
+            axes.set_title(short(name, 40), fontweight="bold")
+        return figure
+
+
+class SurvivalDrawing(Drawing):
+    def outcome(self, axes: Axes, overview: DataFrame) -> None:
+        times = [overview.loc[overview["event"] == event, "time"] for event in (1, 0)]
+        axes.hist(times, 15, stacked=True, color=[COLOURS[1], "0.7"], label=["event", "censored"])
+        axes.legend()
+        axes.set(xlabel=wrapped(self.results.outcome.name, 40), ylabel="Samples")
+
+    def directions(self) -> list[str]:
+        return ["goes with higher risk", "goes with lower risk"]
+
+    def cohorts(self) -> Figure:
+        parts = self.results.of_primary("validation_risk_groups").groupby("cohort", sort=False)
+        figure = new_figure(WIDTH, 4 * len(parts))
+        grid = figure.add_gridspec(2 * len(parts), 2, height_ratios=[5, 1] * len(parts), width_ratios=[2, 1])
+        levels = self.results.of_primary("validation_horizon_calibration")
+        for i, (name, own) in enumerate(parts):
+            axes = figure.add_subplot(grid[2 * i, 0])
+            draw_curves(axes, figure.add_subplot(grid[2 * i + 1, 0]), own, self.results.outcome.name)
+            axes.set_title(short(name, 40), fontweight="bold")
+            draw_horizon_calibration(
+                figure.add_subplot(grid[2 * i, 1]), levels[levels["cohort"] == name], self.results.outcome.name
+            )
+        return figure
+
+
+DRAWINGS: dict[str, type[Drawing]] = {CLASSES: ClassesDrawing, NUMERIC: NumericDrawing, SURVIVAL: SurvivalDrawing}

@@ -1,14 +1,154 @@
-"""The report on a survival time."""
+"""The report on a number and on a survival time."""
 
 import math
-from typing import Any
+from abc import abstractmethod
+from typing import Any, ClassVar
 
 from charshrink.analyses.accuracy.prognosis import hazards_cross
 from charshrink.analyses.statistics.inference import Z
-from charshrink.report.kinds import Config
-from charshrink.report.kinds.response import ResponseWording
-from charshrink.report.page import number, percent, ranged, spanned
-from charshrink.report.phrases import counted
+from charshrink.report.kinds.base import Config, Wording
+from charshrink.report.page import covered, number, percent, ranged, spanned
+from charshrink.report.phrases import counted, with_interval
+
+
+class ResponseWording(Wording):
+    noun = "the outcome"
+    cohort_intervals = "The confidence intervals are from the bootstrap."
+    gene_does = ("is associated with the outcome", "are associated with the outcome")
+    direction_head = "More of it goes with"
+    effect_note = (
+        "The effect is for one standard deviation of the gene, without the other genes, with its 95% confidence "
+        "interval."
+    )
+
+    target: ClassVar[str]  # what the elastic net is fitted to
+    loss: ClassVar[str]  # what tuning minimises
+    scores: ClassVar[str]
+    score_phrase: ClassVar[str]  # with a place for the score and its interval
+
+    @abstractmethod
+    def predicted(self) -> str:
+        """Returns what the signature predicts."""
+
+    @abstractmethod
+    def second_measure(self) -> str:
+        """Returns the headline's second sentence."""
+
+    def accuracy(self) -> list[str]:
+        found = self.score_phrase.format(with_interval(self.summary, self.results.score_name))
+        subject = "The signature" if self.results.primary == "signature" else self.results.labels[self.results.primary]
+        if self.beats_guessing():
+            return [f"{subject} predicts {self.predicted()} with {found}.", self.second_measure()]
+        return [f"{subject} does not predict {self.predicted()} significantly better than chance: it has {found}."]
+
+    def cohort_cautions(self, row: Any) -> list[str]:
+        if row[f"{self.results.score_name}_low"] > self.guessing():
+            return []
+        return [f"Its {self.results.score.label} is not significantly better than chance."]
+
+    def _ends(self, row: Any, name: str) -> str:
+        ends = [row.get(f"{name}_{end}", math.nan) for end in ("low", "high")]
+        return "" if math.isnan(ends[0]) else " to ".join(format(end, self.effect_style) for end in ends)
+
+    def model_sentences(self, settings: Config) -> list[str]:
+        signature = [
+            f"The signature is an elastic net (Zou and Hastie, 2005) on standardised genes to {self.target}.",
+            f"Its penalties were chosen by {settings['folds']}-fold cross-validation of the {self.loss}, and its "
+            "scores were calibrated by one slope that was fitted to the held-out folds.",
+        ]
+        return [
+            *(signature if "signature" in settings["methods"] else []),
+            *self.declared_sentences(settings, self.loss),
+            f"Models were limited to {max(settings['max_genes'])} genes." if settings["max_genes"] else "",
+        ]
+
+    def accuracy_sentences(self, settings: Config, entry: Config) -> list[str]:
+        return [
+            f"We report {self.scores} in the test sets, as means over the splits.",
+            "Confidence intervals use the corrected resampled t statistic (Nadeau and Bengio, 2003), widened for the "
+            "size of the cohort.",
+        ]
+
+    def tested_against(self) -> str:
+        return f"against {self.target}"
+
+
+BIASED = 0.5  # of the RMSE: such a bias is a quarter of the squared error
+
+
+class NumericWording(ResponseWording):
+    regression = "linear"
+    effect_head = "Slope"
+    effect_style = ".3g"
+    target = "the outcome"
+    loss = "squared error"
+    scores = "R² and the root mean squared error"
+    score_phrase = "an R² of {}, against 0 for always guessing the mean"
+
+    def predicted(self) -> str:
+        return f"“{self.facts['name']}”"
+
+    def second_measure(self) -> str:
+        return (
+            f"Its typical error (RMSE) is {self.summary['rmse']:.3g}, and the outcome's standard deviation is "
+            f"{self.facts['sd']:.3g}."
+        )
+
+    def outcome_in_full(self) -> str:
+        return f"Outcome: {self.facts['name']}, from {self.facts['least']:.4g} to {self.facts['most']:.4g}."
+
+    def outcome_in_brief(self) -> str:
+        return f"outcome: {self.facts['name']}"
+
+    def gene_effect(self, row: Any) -> tuple[str, float]:
+        return f"{'higher' if row['effect'] > 0 else 'lower'} {self.facts['name']}", row["effect_per_sd"]
+
+    def formula_side(self, column: str) -> str:
+        return self.facts["name"]
+
+    def summary_cells(self, row: Any) -> dict[str, str]:
+        return {"RMSE": ranged(row, "rmse", ".3g")}
+
+    def cohort_cells(self, row: Any) -> dict[str, str]:
+        more = {"Correlation": "correlation", "Bias": "bias"}
+        return (
+            self.summary_cells(row)
+            | {head: ranged(row, name) for head, name in more.items() if name in row}
+            | covered(row)
+        )
+
+    def cohort_note(self) -> str:
+        return (
+            "The bias is the mean of predicted less observed. Coverage is how often the 90% intervals held the truth."
+        )
+
+    def cohort_level(self, row: Any) -> list[str]:
+        if "bias" not in row or math.isnan(row["correlation"]):
+            return []
+        side = "high" if row["bias"] > 0 else "low"
+        return [
+            f"Its predictions have a correlation of {row['correlation']:.2f} with the outcome, and are on average "
+            f"{abs(row['bias']):.3g} too {side}."
+        ]
+
+    def cohort_cautions(self, row: Any) -> list[str]:
+        if not row.get("correlation_low", 0) > 0:
+            return super().cohort_cautions(row)
+        start = f"The ranking holds (correlation {row['correlation']:.2f}), but"
+        if row["bias_low"] * row["bias_high"] > 0 and abs(row["bias"]) > BIASED * row["rmse"]:
+            side = "high" if row["bias"] > 0 else "low"
+            return [
+                f"{start} the level does not: the predictions are on average {abs(row['bias']):.3g} too {side}. Check "
+                "the outcome's unit, and refit the intercept with `charshrink adapt --outcome`."
+            ]
+        if row["r2"] < row["correlation"] ** 2 / 2:
+            slope = row["calibration_slope"]
+            return [f"{start} the scale does not: the calibration slope is {slope:.2g}. Check the outcome's unit."]
+        return []
+
+    def effect_interval(self, row: Any) -> str:
+        return self._ends(row, "effect_per_sd")
+
 
 FEW_EVENTS = 10
 LEAST_GAP = 0.1  # between predicted and observed survival, below which no decision would change

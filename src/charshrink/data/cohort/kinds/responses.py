@@ -1,4 +1,4 @@
-"""Reading a survival time and its event."""
+"""Reading a number or a survival time."""
 
 from __future__ import annotations
 
@@ -12,14 +12,62 @@ from charshrink.arrays import Floats
 from charshrink.data import vocabulary
 from charshrink.data.cohort.dates import holds_dates, read_dates
 from charshrink.data.cohort.events import event_labels, is_about_death, is_answer, means_censored, plain
-from charshrink.data.cohort.kinds import Trained
-from charshrink.data.cohort.kinds.response import ResponseReading
+from charshrink.data.cohort.kinds.base import Reading, Trained
 from charshrink.data.cohort.labels import is_unknown
 from charshrink.data.cohort.losses import FEWEST_COMPARED
-from charshrink.data.cohort.numbers import is_blank, parse_cell
+from charshrink.data.cohort.non_genes import set_outcome_copies_aside
+from charshrink.data.cohort.numbers import conversion, is_blank, parse_cell, read_numbers
 from charshrink.data.names import names_a_death_time, names_a_follow_up, names_a_time, words
 from charshrink.data.options import find, key
 from charshrink.errors import InputError, listed
+from charshrink.outcomes.response import FEWEST_SAMPLES
+
+
+class ResponseReading(Reading):
+    def match(self, trained: Trained) -> None:
+        cohort = self.dataset
+        self.read()
+        if (factor := conversion(self.path, cohort.label, cohort.unit, trained.unit)) != 1:
+            cohort.response[:, 0] *= factor
+            cohort.cautions.append(
+                f"{cohort.label!r} is in {cohort.unit}s, and was converted to the training data's {trained.unit}s. "
+                "Check that those are the units."
+            )
+            cohort.unit = trained.unit
+        if not cohort.outcome.is_fittable(cohort.outcome.known()):
+            cause = f"too few of its samples have {cohort.label!r}, or an event, to score a model"
+            raise InputError(self.path, cause, "Check its columns")
+
+    def check_enough(self) -> None:
+        name, values = self.dataset.label, self.dataset.response[:, 0]
+        if len(values) < FEWEST_SAMPLES:
+            cause = f"only {len(values)} sample(s) have {name!r}, and a study needs {FEWEST_SAMPLES}"
+            raise InputError(self.path, cause, "Bring more samples")
+        if (distinct := len(np.unique(values))) < 3:
+            raise InputError(self.path, f"{name!r} has only {distinct} different value(s)", "For classes, use --label")
+
+    def set_copies_aside(self) -> None:
+        set_outcome_copies_aside(self.dataset)
+
+    def _numbers(self, name: str) -> Floats:
+        """A column's values, in the unit of the first column that stated one."""
+        dataset = self.dataset
+        values, unit, notes = read_numbers(self.path, name, dataset.annotations[name], self.entry.get("decimal"))
+        dataset.notes += notes
+        dataset.unit = dataset.unit or unit
+        return values * conversion(self.path, name, unit, dataset.unit)
+
+
+class NumericReading(ResponseReading):
+    def read(self) -> None:
+        dataset = self.dataset
+        name = dataset.label = self._column(self.entry["outcome"], "outcome")
+        dataset.outcome_columns = [name]
+        dataset.outcome_keys = {"outcome": name}
+        dataset.response = self._numbers(name)[:, None]
+        for row in np.flatnonzero(~dataset.outcome.known()):
+            dataset.unscored[dataset.samples[row]] = self._no_value(name, dataset.annotations[name][row])
+
 
 FEWEST_EVENTS = 10
 MANY_COMPETING = 0.05  # the share of the samples with a competing event from which the predicted risks are off
