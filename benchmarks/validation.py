@@ -11,8 +11,8 @@ from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model import Model
 from charshrink.model.alignment import align
-from charshrink.model.familiarity import distances
 from charshrink.model.matching import match_features, shared_features
+from charshrink.model.stored import distances
 from charshrink.study.final import fit_all_samples
 from charshrink.study.protocol import ALL, Protocol
 

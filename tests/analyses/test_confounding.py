@@ -6,8 +6,7 @@ import pytest
 from samples import as_dataset, counts, planted
 from scipy import stats
 
-from charshrink.analyses.confounding.audit import association, audit
-from charshrink.analyses.confounding.duplicates import untied
+from charshrink.analyses.confounding.audit import association, audit, untied
 from charshrink.analyses.study import Questions, Study
 from charshrink.data.cohort.steps import prepare
 from charshrink.data.cohort.transform import transform

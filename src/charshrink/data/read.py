@@ -7,19 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from charshrink.data.cohort.sample_sheet import join_cls, join_sample_sheet, read_sample_sheet
-from charshrink.data.cohort.symbols import add_symbols
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.detect import GEO_FORMATS, detect_format
 from charshrink.data.formats.folder import read_folder
 from charshrink.data.formats.genepattern import read_gct, read_res
 from charshrink.data.formats.geo.gds import read_gds
 from charshrink.data.formats.geo.series import read_family, read_matrix
+from charshrink.data.formats.geo.soft import entry, geo_lines, platform_symbols, table_rows
 from charshrink.data.formats.h5ad import read_h5ad
 from charshrink.data.formats.missing import blank_codes, blank_declared
 from charshrink.data.formats.r.objects import read_r
 from charshrink.data.formats.tables.bookkeeping import is_decoy, is_summary
+from charshrink.data.formats.tables.cells import clean, open_sheet
 from charshrink.data.formats.tables.table import read_table
 from charshrink.data.limits import check_shape
+from charshrink.data.names import symbol_column
 from charshrink.data.options import ReadOptions
 from charshrink.errors import InputError, listed, quoted
 from charshrink.files import PathLike
@@ -153,3 +155,37 @@ def _combine_duplicates(dataset: Dataset, how: str) -> None:
         np.divide(sums, counts if how == "mean" else 1, out=out, where=counts > 0)
     symbols = dict(zip(dataset.features, dataset.symbols))
     dataset.values, dataset.features, dataset.symbols = combined, list(columns), [symbols[name] for name in columns]
+
+
+def add_symbols(dataset: Dataset, path: PathLike, encoding: str | None = None) -> None:
+    if detect_format(path) == "platform":
+        source, symbols, reason = geo_lines(path), {}, "the platform's annotation has none"
+        for _, line in source:
+            name, value = entry(line)
+            if name == "!platform_table_begin":
+                symbols = platform_symbols(table_rows(path, source))
+            elif name == "!annotation_absent":
+                reason = f"{value}; `analyse` asks for it again, as does `--forcerun download_platform`"
+        if not symbols:
+            dataset.notes.append(
+                f"There are no gene symbols, because {reason}. A table of them can be the `annotation`."
+            )
+            return
+    else:
+        symbols = _table_symbols(path, set(dataset.features), encoding)
+    matched = sum(feature in symbols for feature in dataset.features)
+    if not matched:
+        cause = f"none of its IDs is a feature of the data, such as {listed(dataset.features[:3])}"
+        raise InputError(path, cause, "Use the annotation of the platform that the data come from")
+    dataset.symbols = [symbols.get(feature) or symbol for feature, symbol in zip(dataset.features, dataset.symbols)]
+    dataset.notes.append(f"The annotation covers {matched:,} of {len(dataset.features):,} features.")
+
+
+def _table_symbols(path: PathLike, features: set[str], encoding: str | None) -> dict[str, str]:
+    sheet = open_sheet(path, encoding)
+    rows = [[clean(cell) for cell in cells] for _, cells in sheet.rows]
+    ids = max(range(len(sheet.header)), key=lambda i: sum(cells[i] in features for cells in rows))
+    column = symbol_column(["" if i == ids else name for i, name in enumerate(sheet.header)])
+    if column is None and len(sheet.header) != 2:
+        raise InputError(path, f"it has no column of symbols among {listed(sheet.header)}", "Name that column `symbol`")
+    return {cells[ids]: cells[1 - ids if column is None else column] for cells in rows}

@@ -1,4 +1,4 @@
-"""The parts of the figures that differ by the kind of outcome."""
+"""The figures of the validation cohorts, and the other parts of figures that differ by the kind of outcome."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame, crosstab
 
-from charshrink.figures.calibration import draw_calibration
-from charshrink.figures.diagnostics import draw_confusion
+from charshrink.figures.diagnostics import draw_calibration, draw_confusion
 from charshrink.figures.prognosis import draw_curves, draw_fitted, draw_horizon_calibration
 from charshrink.figures.style import (
     COLOURS,
@@ -20,6 +19,7 @@ from charshrink.figures.style import (
     class_ticks,
     look,
     new_figure,
+    notice,
     panel_grid,
     short,
     strips,
@@ -160,3 +160,28 @@ class SurvivalDrawing(Drawing):
 
 
 DRAWINGS: dict[str, type[Drawing]] = {CLASSES: ClassesDrawing, NUMERIC: NumericDrawing, SURVIVAL: SurvivalDrawing}
+
+
+def cohorts(results: Results) -> Figure:
+    return Drawing.of(results).cohorts()
+
+
+def genes(results: Results) -> Figure:
+    size = Drawing.of(results).effect_name
+    table = results.table("validation_genes").dropna(subset=f"cohort_{size}")
+    if table.empty:
+        return notice("No supported gene could be compared in a cohort.")
+    figure, panels = panel_grid(table["cohort"].nunique(), 3, 2.7, 0.3)
+    for axes, (name, rows) in zip(panels, table.groupby("cohort", sort=False)):
+        same = rows["same_direction"].astype(bool)
+        for line in (axes.axhline, axes.axvline):
+            line(0, color="0.75", linewidth=0.7)
+        for part, colour, marker in ((rows[same], COLOURS[0], "o"), (rows[~same], COLOURS[1], "X")):
+            axes.plot(part[size], part[f"cohort_{size}"], marker, color=colour, ms=3.5, mew=0, alpha=0.75)
+        axes.set(
+            title=f"{short(name, 20)}: {same.sum():,} of {len(same):,} agree",
+            xlabel=f"{size.capitalize()} in the training data",
+            ylabel=f"{size.capitalize()} in the cohort",
+        )
+        axes.set_box_aspect(1)
+    return figure

@@ -10,8 +10,7 @@ from charshrink.arrays import Floats, Ints
 from charshrink.data.columns import imputed
 from charshrink.data.dataset import Dataset
 from charshrink.model.coexpression import ANCHORS, compare, structure_of
-from charshrink.model.familiarity import distances
-from charshrink.model.stored import Reference
+from charshrink.model.stored import Reference, distances
 from charshrink.outcomes.association import f_statistics
 
 LANDMARKS = 2000  # genes beside the model's, by which a shift is measured and a sample aligned

@@ -16,12 +16,11 @@ from charshrink.files import PathLike
 from charshrink.model.alignment import FEWEST_SAMPLES, SHIFT, align, shift
 from charshrink.model.coexpression import coexpression
 from charshrink.model.conformal import margins_of
-from charshrink.model.familiarity import distances
 from charshrink.model.joint import joint_scores
 from charshrink.model.prediction import no_calls, read_covariates
 from charshrink.model.preprocess import Preprocessed, preprocess
 from charshrink.model.reference import limit_of
-from charshrink.model.stored import Reference, StoredModel
+from charshrink.model.stored import Reference, StoredModel, distances
 from charshrink.model.transfer import Levelled, Transfer
 from charshrink.model.trust import coexpression_failure, shrinkage_for
 from charshrink.outcomes.base import Outcome

@@ -9,8 +9,7 @@ import numpy as np
 from charshrink.arrays import Bools, Floats
 from charshrink.model.alignment import SHIFT, Aligned, align, nearest_mix, shift
 from charshrink.model.coexpression import Coexpression, coexpression
-from charshrink.model.familiarity import distances
-from charshrink.model.stored import StoredModel
+from charshrink.model.stored import StoredModel, distances
 from charshrink.model.transfer import Transfer
 
 # A cohort is refused below this share of the expected concordance. One whose means and spreads are right as they stand

@@ -8,9 +8,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from charshrink.data.cohort.candidates import candidate_responses
 from charshrink.data.cohort.labels import (
     MIN_CLASS,
+    MOST_CODES,
     NO_GROUP,
     annotation_named,
     candidate_labels,
@@ -23,11 +23,20 @@ from charshrink.data.cohort.labels import (
 from charshrink.data.cohort.losses import flow
 from charshrink.data.cohort.steps import keep_measurements, label
 from charshrink.data.cohort.transform import choose_transform
+from charshrink.data.cohort.variables import amounts
 from charshrink.data.dataset import LEFT_OUT, Dataset
 from charshrink.data.genes.naming import name_genes
-from charshrink.data.names import names_a_subject
+from charshrink.data.names import (
+    names_a_death_time,
+    names_a_follow_up,
+    names_a_subject,
+    names_a_time,
+    names_an_id,
+    words,
+)
 from charshrink.data.options import ReadOptions, find
 from charshrink.data.read import read_dataset
+from charshrink.data.vocabulary import STATUS_WORDS, TIME_WORDS
 from charshrink.errors import InputError, listed, printable
 from charshrink.outcomes.kinds import CLASSES, OUTCOME_KEYS, kind_of
 from charshrink.pipeline.recommended import RECOMMENDED, config_text, folder_name
@@ -35,6 +44,9 @@ from charshrink.results.flow import count_line, loss_lines
 from charshrink.results.records import Flow
 
 FEWEST_FOR_FIVE_FOLDS = 6  # subjects: one to test, and one for each fold
+
+_STATUS = STATUS_WORDS | {"dead", "death", "censor", "censored"}
+_OF_ANY_TIME = ("vital status", "status", "event", "dead", "death", "fustat")
 
 
 def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = False) -> dict[str, Any]:
@@ -200,3 +212,22 @@ def as_text(facts: Mapping[str, Any]) -> str:
         entry = entry | facts["outcomes"][0]
     config = config_text(entry, RECOMMENDED | facts["settings"]).splitlines()
     return "\n".join([*summary_lines(facts), "", "# For your config file:", *map(printable, config)])
+
+
+def candidate_responses(dataset: Dataset) -> list[dict[str, str]]:
+    """The config keys of each. A time goes with the event column that shares the rest of its name."""
+    numbers = [
+        name
+        for name, texts in dataset.annotations.items()
+        if not names_an_id(name) and len(set(texts)) > MOST_CODES and amounts(name, texts) is not None
+    ]
+    times = list(filter(names_a_time, numbers))
+    events = [name for name, texts in dataset.annotations.items() if len(known_labels(texts)) == 2]
+    found = []
+    for time in times:
+        stem = set(words(time).split()) - TIME_WORDS
+        own = [name for name in events if set(words(name).split()) - _STATUS == stem]
+        own += [name for name in events if any(words(part) in _OF_ANY_TIME for part in (name, *name.split(".")))]
+        if own and not (names_a_follow_up(time) and any(map(names_a_death_time, times))):
+            found.append({"time": time, "event": own[0]})
+    return found + [{"outcome": name} for name in numbers if not (found and name in times)]

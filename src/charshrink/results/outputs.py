@@ -121,7 +121,7 @@ _DECLARED = (
     Output(
         "calibration",
         table="accuracy.diagnostic.calibration",
-        figure="calibration.calibration",
+        figure="diagnostics.calibration",
         section="Accuracy",
         at_one_k=True,
         caption="Whether the probabilities mean what they say, in the test samples of all splits. Points on the "
@@ -132,7 +132,7 @@ _DECLARED = (
     Output(
         "decision",
         table="accuracy.diagnostic.decision",
-        figure="calibration.decision",
+        figure="diagnostics.decision",
         section="Accuracy",
         kinds=OF_CLASSES,
         caption="Decision curve. A threshold is the probability at which one would act: at 20%, finding one case is "
@@ -141,7 +141,7 @@ _DECLARED = (
     ),
     Output("paper", table="paper.comparison.paper", section="Paper", stage="paper", kinds=OF_CLASSES),
     Output("audit", table="confounding.audit.audit", section="Confounding", sheet=True),
-    Output("near_duplicates", table="confounding.duplicates.untied", section="Confounding"),
+    Output("near_duplicates", table="confounding.audit.untied", section="Confounding"),
     Output("comparisons", table="accuracy.summary.comparisons", section="Accuracy"),
     Output(
         "panels",
@@ -270,7 +270,7 @@ _DECLARED = (
     Output(
         "validation",
         table="validation.cohorts.validation",
-        figure="validation.cohorts",
+        figure="drawing.cohorts",
         section="Validation",
         stage="validation",
         caption="The primary method on each cohort, after the chosen alignment: where the samples of each class "
@@ -300,7 +300,7 @@ _DECLARED = (
     Output(
         "validation_genes",
         table="validation.cohorts.genes",
-        figure="validation.genes",
+        figure="drawing.genes",
         section="Validation",
         stage="validation",
         caption="Each supported gene's difference between a pair of classes, in the training data and in the cohort. "

@@ -10,9 +10,8 @@ from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError
 from charshrink.outcomes.contrasts import contrasts_of
 from charshrink.results.records import PermutationRecord, SplitRecord
-from charshrink.study.choice import choice_record
 from charshrink.study.methods import method_named
-from charshrink.study.procedure import fit_panels
+from charshrink.study.procedure import choice_record, fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
 from charshrink.study.splits import draw_split, permuted_outcome

@@ -12,9 +12,8 @@ from charshrink.model import Model
 from charshrink.model.conformal import margins_of
 from charshrink.model.reference import reference_of
 from charshrink.results.records import ChosenSetting, CurvePoint, FinalRecord
-from charshrink.study.choice import choice_record
 from charshrink.study.methods import method_named
-from charshrink.study.procedure import Fit, fit_panels
+from charshrink.study.procedure import Fit, choice_record, fit_panels
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import adapted, screen
 from charshrink.study.splits import draw_split

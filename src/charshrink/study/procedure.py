@@ -1,5 +1,6 @@
 """The whole procedure on one training set: screen, impute, tune and refit. It never looks at any other row."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple, cast
 
@@ -13,6 +14,7 @@ from charshrink.estimators.tuning import Fold, Loss, Tuning
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.classes import as_outcome, threshold_for
 from charshrink.outcomes.kinds import KIND
+from charshrink.results.records import ChosenSetting, Tuned
 from charshrink.study.methods import Method
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import Features, learn_features, screen
@@ -173,3 +175,16 @@ def _cross_fitted(method: Method, X: Floats, y: Ints, split: Split, fit: Fit, pr
         rule = rule or list(path.rules(*training, path.default_grid(*training)))[-1]
         scores[held] = rule.scores(features.of(X, split.train[held]))
     return fit._replace(choice=fit.choice._replace(held_out=scores))
+
+
+def choice_record(choice: Choice, tuning: Tuner) -> Tuned:
+    """The sizes are NaN for an estimator that does not show its genes."""
+    return {
+        "model_size": cast(int, math.nan) if choice.rule.genes is None else choice.rule.size,
+        "genes": cast(int, math.nan) if choice.rule.genes is None else choice.rule.genes,
+        **cast(ChosenSetting, choice.setting),
+        "converged": not tuning.unconverged,
+        "fits": tuning.fits,
+        "unconverged_fits": tuning.unconverged,
+        "grid_end": choice.edge,
+    }

@@ -12,8 +12,8 @@ from charshrink.solvers.admm import algorithm_1
 from charshrink.solvers.moments import class_moments
 from charshrink.solvers.reduced.factors import full_precision
 from charshrink.solvers.status import Status
-from charshrink.study.choice import choice_record
 from charshrink.study.methods import METHODS
+from charshrink.study.procedure import choice_record
 from charshrink.study.protocol import ALGORITHM_1_TOL, PER_CLASS, SIMULATED, TEST, VALIDATION
 
 

@@ -17,7 +17,7 @@ from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.non_genes import closest_to_outcome
-from charshrink.data.cohort.repeats import kept_together
+from charshrink.data.cohort.repeats import kept_together, ungrouped_pairs
 from charshrink.data.cohort.terms import design_columns
 from charshrink.data.cohort.variables import amounts, categories, indicators
 from charshrink.data.dataset import Dataset
@@ -176,3 +176,13 @@ def _near_outcome(dataset: Dataset) -> Iterator[dict[str, Any]]:
         if np.arctanh(min(agreement, 1 - 1e-9)) > max(np.arctanh(NEARLY), 5 / np.sqrt(len(dataset.samples) - 3)):
             row = {"variable": dataset.features[column], "kind": "feature", "samples": len(dataset.samples)}
             yield row | {"strength": agreement, "finding": "outcome"}
+
+
+def untied(study: Study) -> pd.DataFrame:
+    dataset = study.dataset
+    names = dataset.outcome.columns().get("class", [""] * len(dataset.samples))
+    rows = [
+        (dataset.samples[a], dataset.samples[b], names[a], names[b], share) for a, b, share in ungrouped_pairs(dataset)
+    ]
+    table = pd.DataFrame(rows, columns=["sample_a", "sample_b", "class_a", "class_b", "distance"])
+    return table.sort_values("distance")

@@ -8,7 +8,7 @@ import numpy as np
 
 from charshrink.data.cohort.sample_ids import match_ids
 from charshrink.data.dataset import Dataset
-from charshrink.data.formats.frames import columns_of, texts_of
+from charshrink.data.formats.tables.cells import clean
 from charshrink.data.limits import check_shape
 from charshrink.data.names import symbol_column
 from charshrink.data.options import ReadOptions, find, key
@@ -81,3 +81,21 @@ def _is_transposed(obs: Side, var: Side, options: ReadOptions, samples: Collecti
     if find(options.label, obs[1]) or (samples and match_ids(obs[0], samples).pairs):
         return False
     return bool(find(options.label, var[1]) or (samples and len(match_ids(var[0], samples).pairs) > len(var[0]) / 2))
+
+
+def texts_of(column: Any) -> list[str]:
+    """A column as text, with "" where it is missing. A label that is stored as 1.0 is 1."""
+    import pandas as pd
+
+    cells = pd.Series(np.ma.filled(column.astype(object), np.nan) if np.ma.isMaskedArray(column) else column)
+    return ["" if missing else _text(value) for value, missing in zip(cells, cells.isna())]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bytes):
+        return clean(value.decode(errors="replace"))
+    return str(int(value)) if isinstance(value, float | np.floating) and value.is_integer() else clean(str(value))
+
+
+def columns_of(frame: Any) -> dict[str, list[str]]:
+    return {str(name): texts_of(column) for name, column in frame.items()}

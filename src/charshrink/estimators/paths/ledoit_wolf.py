@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from charshrink.arrays import Floats
 from charshrink.estimators.paths.base import PathMethod, Priors, check_number
 from charshrink.estimators.rule import Rule, Setting, centred_means, gaussian_rule
 from charshrink.solvers.moments import Moments
-from charshrink.solvers.shrinkage import ledoit_wolf_shrinkage
 from charshrink.solvers.status import Status
 
 WEIGHTS = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
@@ -53,3 +53,13 @@ class LedoitWolfPath(PathMethod):
             floor = gamma * (1 - alpha)
             coef = (centred - (along * (alpha / (alpha * values + floor))) @ B) / floor
             yield gaussian_rule(coef, moments.means, moments.priors, Status(), alpha_=alpha, gamma_=gamma)
+
+
+def ledoit_wolf_shrinkage(E: Floats) -> float:
+    """Ledoit and Wolf's weight, from 0 to 1, for the target (tr S / p)·I against S = EᵀE."""
+    n, p = E.shape
+    gram = E @ E.T if n <= p else E.T @ E
+    lengths = np.einsum("ij,ij->i", E, E)
+    squares = float(np.vdot(gram, gram))
+    distance, noise = squares - lengths.sum() ** 2 / p, lengths @ lengths - squares / n
+    return float(np.clip(noise / distance, 0, 1)) if distance > 1e-12 * squares else 1.0

@@ -9,7 +9,6 @@ import numpy as np
 from charshrink.arrays import Floats
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.decoding import FETCH_AGAIN
-from charshrink.data.formats.geo.platform import platform_symbols
 from charshrink.data.formats.geo.soft import (
     Lines,
     cells_of,
@@ -18,6 +17,7 @@ from charshrink.data.formats.geo.soft import (
     entry,
     geo_lines,
     no_table,
+    platform_symbols,
     read_values,
     sample_annotations,
     table_rows,

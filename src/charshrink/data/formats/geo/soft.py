@@ -7,9 +7,11 @@ import numpy as np
 
 from charshrink.arrays import Floats
 from charshrink.data.formats.decoding import FETCH_AGAIN, first_bytes, lines
-from charshrink.data.formats.tables.cells import clean
+from charshrink.data.formats.tables.cells import Row, clean
 from charshrink.data.formats.tables.notation import Notation
+from charshrink.data.formats.tables.roles import named_column
 from charshrink.data.limits import check_shape
+from charshrink.data.names import SYMBOLS
 from charshrink.data.options import key
 from charshrink.errors import InputError, quoted
 from charshrink.files import PathLike
@@ -155,3 +157,9 @@ def _tagged(entries: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str]]:
             yield "source name" + suffix, text
     for text in entries.get("!sample_title", ()):
         yield "title", text
+
+
+def platform_symbols(rows: Iterator[Row]) -> dict[str, str]:
+    """Symbols by probe from a platform's table, which is read to its end; none if it has no column of them."""
+    column = named_column([text_of(cell) for cell in next(rows, (0, []))[1]], SYMBOLS)
+    return {text_of(cells[0]): text_of(cells[column]) for _, cells in rows if column and column < len(cells)}
