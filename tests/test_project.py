@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from importlib import import_module
 from pathlib import Path
 
@@ -59,6 +60,17 @@ def test_imports_run_one_way(layer, forbidden):
     reached = imported_by(*(".".join(path.parts) for path in paths))
     assert len(reached) > 3
     assert not {module.split(".")[0] for module in reached} & {*forbidden, "cli"}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = [".".join(path.relative_to(PACKAGE).with_suffix("").parts) for path in PACKAGE.rglob("[a-z]*.py")]
+    imports = {module: set(fingerprint._imports(module)) for module in modules}
+    assert "model.table" in imports["model.saved"]  # imports inside functions count too
+    TopologicalSorter(imports).prepare()  # raises CycleError
+
+
+def test_no_class_is_found_by_reflection():
+    assert not [path.name for path in PACKAGE.rglob("*.py") if "__subclasses__" in path.read_text()]
 
 
 def test_the_declared_outputs_exist_and_cost_no_heavy_import():
@@ -116,6 +128,7 @@ def test_public_names_document_their_parameters_and_their_examples_run(name, tmp
     text = inspect.getdoc(item)
     described = {word for line in re.findall(r"^(\S.*) : ", text, re.MULTILINE) for word in line.split(", ")}
     assert "Examples\n--------" in text and f"`{name}" in (ROOT / "docs/python.md").read_text()
+    assert "%(" not in text
     assert name.endswith("Warning") or set(inspect.signature(item).parameters) <= described
     examples = doctest.DocTestParser().get_doctest(text, dict(vars(inspect.getmodule(item))), name, None, 0)
     assert not doctest.DocTestRunner().run(examples).failed

@@ -11,6 +11,7 @@ from sklearn.model_selection import StratifiedKFold, cross_val_predict
 from sklearn.utils.estimator_checks import check_estimator
 
 import charshrink as cs
+from charshrink import CharacteristicLDA, TunedLDA
 
 ITERATIVE = [
     cs.CharacteristicLDA(),
@@ -111,3 +112,12 @@ def test_a_pickle_does_not_hold_the_samples(genes):
     assert_close(*(np.abs(model._moments.E) for model in models), 1e-8)
     assert X[0].tobytes() not in pickle.dumps(models[0])
     assert (cs.CharacteristicLDA().fit(X, y)._moments is None) == (genes > 24)
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"one_se": "nonsense"}, {"alphas": []}, {"alphas": [-1]}, {"loss": "auc"}, {"estimator": None}]
+)
+def test_a_tuned_classifier_names_the_parameter_that_is_wrong(wrong):
+    X, y = gaussian([10, 10], 5)
+    with pytest.raises(ValueError, match=f"^{next(iter(wrong))} must be"):
+        TunedLDA(**{"estimator": CharacteristicLDA()} | wrong).fit(X, y)

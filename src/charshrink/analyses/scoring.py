@@ -114,9 +114,9 @@ class Scoring(ABC):
     def regressions(self, outcome: Any, genes: Floats, terms: Floats) -> Iterator[Regression]:
         """Yields the fits, with no penalty, of the outcome on the genes' standardised scores and on `terms` (n×q)."""
 
+    @abstractmethod
     def facts(self, dataset: Dataset, models: Sequence[Model]) -> dict[str, Any]:
         """Returns what the report says of the outcome."""
-        return dataset.outcome.take(np.flatnonzero(dataset.outcome.known())).facts()
 
     def gene_table(self, table: pd.DataFrame) -> pd.DataFrame:
         """Returns a table of genes without the `unused_columns`."""
@@ -283,6 +283,11 @@ class ResponseScoring(Scoring):
         effect = table["effect"].to_numpy()
         ends = named("effect_per_sd", [(effect + side * Z * errors) * spread for side in (0, -1, 1)])
         return self.gene_table(table.assign(**ends))
+
+    def facts(self, dataset: Dataset, models: Sequence[Model]) -> dict[str, Any]:
+        outcome = dataset.outcome
+        assert isinstance(outcome, Response)
+        return outcome.take(np.flatnonzero(outcome.known())).facts()
 
     def is_outcomes_kin(self, annotation: str) -> bool:
         return names_an_endpoint(annotation)

@@ -15,6 +15,8 @@ from charshrink.outcomes.stored import stored_outcome
 from charshrink.results.records import LeftOut, Transform
 
 LEFT_OUT = "Left out"
+# These fields serve only while a file is being read. They are not saved, so no later job can come to depend on them.
+FOR_READING = ("conflicts", "origin", "subject", "excluded", "unlisted")
 
 
 @dataclass
@@ -165,7 +167,7 @@ class Dataset:
             self.keep_features(np.flatnonzero(np.logical_not(unwanted)))
 
     def save(self, path: PathLike) -> None:
-        parts = {part.name: getattr(self, part.name) for part in fields(self)}
+        parts = {part.name: getattr(self, part.name) for part in fields(self) if part.name not in FOR_READING}
         arrays: dict[str, Any] = {name: parts.pop(name) for name in ("values", "labels", "groups", "response")}
         with atomic(path) as partial, partial.open("wb") as stream:
             np.savez(stream, text=np.frombuffer(json.dumps(parts).encode(), np.uint8), **arrays)

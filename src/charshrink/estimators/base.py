@@ -181,4 +181,4 @@ class PathLDA(PathMethod, LinearClassifier):
         return copy(self).set_params(**setting)._adopt(rule, *(training or ()))
 
 
-__getattr__ = forwarding(__name__)  # its checks are now in `paths.base`
+__getattr__ = forwarding(__name__)  # its checks are now in `parameters`

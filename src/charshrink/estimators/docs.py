@@ -2,9 +2,10 @@
 
 import re
 import textwrap
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-Estimator = TypeVar("Estimator", bound=type)
+Estimator = TypeVar("Estimator", bound=Callable[..., Any])
 
 _PARTS = {
     "priors": """
@@ -61,7 +62,7 @@ _PARTS = {
 
 
 def documented(estimator: Estimator) -> Estimator:
-    """Put the shared part of that name in the place of each line `%(name)s` of a class's docstring."""
+    """Put the shared part of that name in the place of each line `%(name)s` of a docstring."""
 
     def part(match: re.Match[str]) -> str:
         text = textwrap.dedent(_PARTS[match[2]]).strip().replace("NAME", estimator.__name__)

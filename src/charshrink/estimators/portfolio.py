@@ -8,11 +8,20 @@ from sklearn.utils import check_array
 
 from charshrink.arrays import Floats
 from charshrink.estimators.base import warn_unless_converged
-from charshrink.estimators.paths.base import check_number, check_solver_settings
+from charshrink.estimators.docs import documented
+from charshrink.estimators.parameters import (
+    NON_NEGATIVE,
+    SOLVER,
+    check_parameters,
+    one_of,
+)
 from charshrink.solvers.moments import scaled_residuals
 from charshrink.solvers.reduced.factors import sparse_product
 
+_VALID_PARAMETERS = {**SOLVER, "ridge": NON_NEGATIVE, "normalise": one_of("net", "gross", None)}
 
+
+@documented
 def sparse_portfolio(
     returns: ArrayLike,
     alpha: float,
@@ -50,10 +59,8 @@ def sparse_portfolio(
     >>> sparse_portfolio([[0.03, 0.01], [0.01, 0.01], [0.03, -0.01], [0.01, -0.01]], alpha=0.01).tolist()
     [1.0, 0.0]
     """
-    check_solver_settings({"alpha": alpha, "tol": tol, "max_iter": max_iter})
-    check_number("ridge", ridge, zero=True)
-    if normalise not in ("net", "gross", None):
-        raise ValueError(f'normalise must be "net", "gross" or None, not {normalise!r}.')
+    given = {"alpha": alpha, "ridge": ridge, "normalise": normalise, "tol": tol, "max_iter": max_iter}
+    check_parameters(_VALID_PARAMETERS, given)
     values = check_array(returns, dtype=np.float64, ensure_min_samples=2, input_name="returns")
     mean = values.mean(axis=0)
     if not mean.any():

@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 
 from charshrink.arrays import Floats
 from charshrink.estimators.base import warn_unless_converged
-from charshrink.estimators.paths.base import check_number
+from charshrink.estimators.docs import documented
+from charshrink.estimators.parameters import (
+    NON_NEGATIVE,
+    SOLVER,
+    check_parameters,
+    one_of,
+)
 from charshrink.solvers.admm import Iterate, algorithm_1
 from charshrink.solvers.existence import NO_MINIMISER, Existence, existence, root_and_null_space
 from charshrink.solvers.glasso.path import glasso_path
@@ -68,6 +74,10 @@ class PrecisionResult:
     iterate: Iterate | None = None
 
 
+_VALID_PARAMETERS = {**SOLVER, "alpha": NON_NEGATIVE, "method": one_of(*get_args(Method))}
+
+
+@documented
 def shrink_precision(
     S: ArrayLike,
     alpha: float,
@@ -114,11 +124,7 @@ def shrink_precision(
     >>> result.precision.round(3).tolist()
     [[0.8, 0.0], [0.0, 0.8]]
     """
-    check_number("alpha", alpha, zero=True)
-    check_number("tol", tol)
-    check_number("max_iter", max_iter, whole=True)
-    if method not in get_args(Method):
-        raise ValueError(f"method must be one of {get_args(Method)}, not {method!r}.")
+    check_parameters(_VALID_PARAMETERS, {"alpha": alpha, "tol": tol, "max_iter": max_iter, "method": method})
     problem = _checked(S, A, B, C)
     root, null = root_and_null_space(problem.S)
     if alpha == 0 or not problem.A.any() or not problem.B.any():

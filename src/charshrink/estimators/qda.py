@@ -1,6 +1,7 @@
 """Quadratic discriminant analysis with each class's precision matrix shrunk."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,12 @@ from numpy.typing import ArrayLike
 from charshrink.arrays import Floats
 from charshrink.estimators.base import ScoringClassifier, training_data
 from charshrink.estimators.docs import documented
-from charshrink.estimators.paths.base import check_number, check_solver_settings
+from charshrink.estimators.parameters import (
+    POSITIVE,
+    SOLVER,
+    Valid,
+    check_parameters,
+)
 from charshrink.estimators.precision import shrink_precision
 from charshrink.solvers.moments import scaled_residuals
 
@@ -47,6 +53,8 @@ class CharacteristicQDA(ScoringClassifier):
     (3, 4, 4)
     """
 
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {**SOLVER, "gamma": POSITIVE}
+
     def __init__(self, alpha: float = 0.05, gamma: float = 1.0, *, tol: float = 1e-6, max_iter: int = 50_000) -> None:
         self.alpha = alpha
         self.gamma = gamma
@@ -54,8 +62,7 @@ class CharacteristicQDA(ScoringClassifier):
         self.max_iter = max_iter
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        check_solver_settings(self.get_params())
-        check_number("gamma", self.gamma)
+        check_parameters(self._valid_parameters, vars(self))
         values, codes = training_data(self, X, y)
         members = [values[codes == code] for code in range(len(self.classes_))]
         self.means_, self.priors_ = np.array([rows.mean(axis=0) for rows in members]), np.bincount(codes) / len(codes)

@@ -1,6 +1,7 @@
 """Linear regression with the coefficients ΩΣ_XY shrunk."""
 
-from typing import Any, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from charshrink.arrays import Floats
 from charshrink.estimators.base import warn_unless_converged
 from charshrink.estimators.docs import documented
-from charshrink.estimators.paths.base import check_number, check_solver_settings
+from charshrink.estimators.parameters import (
+    NON_NEGATIVE,
+    SOLVER,
+    Valid,
+    check_parameters,
+)
 from charshrink.solvers.moments import scaled_residuals
 from charshrink.solvers.reduced.factors import sparse_product
 
@@ -50,6 +56,8 @@ class CharacteristicRegression(RegressorMixin, BaseEstimator):
     (4,)
     """
 
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {**SOLVER, "ridge": NON_NEGATIVE}
+
     def __init__(self, alpha: float = 0.01, ridge: float = 0.0, *, tol: float = 1e-6, max_iter: int = 100_000) -> None:
         self.alpha = alpha
         self.ridge = ridge
@@ -62,8 +70,7 @@ class CharacteristicRegression(RegressorMixin, BaseEstimator):
         return tags
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        check_solver_settings(self.get_params())
-        check_number("ridge", self.ridge, zero=True)
+        check_parameters(self._valid_parameters, vars(self))
         values, responses = validate_data(self, X, y, dtype=np.float64, multi_output=True, y_numeric=True)
         E, residuals = (scaled_residuals(part) for part in (values, responses.reshape(len(values), -1)))
         product, status = sparse_product(

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,12 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.estimators.docs import documented
 from charshrink.estimators.folds import dealt_folds, positions
-from charshrink.estimators.paths.base import check_number
+from charshrink.estimators.parameters import (
+    COUNT,
+    POSITIVE,
+    Valid,
+    check_parameters,
+)
 from charshrink.estimators.rule import Choice
 from charshrink.estimators.search import Search
 from charshrink.estimators.signature import one_thread
@@ -43,6 +49,12 @@ class SurvivalCurve:
 class ResponseSignature(BaseEstimator):
     """What the two estimators share."""
 
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {
+        "max_genes": COUNT.or_none(),
+        "tol": POSITIVE,
+        "max_iter": COUNT,
+    }
+
     def __init__(self, max_genes: int | None = None, cv: Any = 5, *, tol: float = 1e-4, max_iter: int = 20_000) -> None:
         self.max_genes = max_genes
         self.cv = cv
@@ -50,10 +62,7 @@ class ResponseSignature(BaseEstimator):
         self.max_iter = max_iter
 
     def _fit(self, X: Floats, outcome: Response, groups: ArrayLike | None) -> Choice:
-        if self.max_genes is not None:
-            check_number("max_genes", self.max_genes, whole=True)
-        check_number("tol", self.tol)
-        check_number("max_iter", self.max_iter, whole=True)
+        check_parameters(self._valid_parameters, vars(self))
         if self.cv is None or isinstance(self.cv, Integral):
             folds = dealt_folds(5 if self.cv is None else int(self.cv), outcome.strata(), groups)
         else:

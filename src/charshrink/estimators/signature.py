@@ -1,8 +1,9 @@
 """The recommended classifier."""
 
 import warnings
+from collections.abc import Mapping
 from functools import cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
@@ -11,7 +12,13 @@ from threadpoolctl import ThreadpoolController
 from charshrink.estimators.base import LinearClassifier, training_data
 from charshrink.estimators.docs import documented
 from charshrink.estimators.folds import forgiving_folds
-from charshrink.estimators.paths.base import Priors, check_number
+from charshrink.estimators.parameters import (
+    COUNT,
+    POSITIVE,
+    Valid,
+    check_parameters,
+)
+from charshrink.estimators.paths.base import Priors
 from charshrink.estimators.search import Search
 from charshrink.outcomes.classes import Classes
 
@@ -60,6 +67,13 @@ class SignatureLDA(LinearClassifier):
     ([2, 3], (150, 2))
     """
 
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {
+        "max_genes": COUNT.or_none(),
+        "tol": POSITIVE,
+        "search_tol": POSITIVE,
+        "max_iter": COUNT,
+    }
+
     def __init__(
         self,
         max_genes: int | None = None,
@@ -79,11 +93,7 @@ class SignatureLDA(LinearClassifier):
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Tune, fit and calibrate. Samples with the same `groups`, such as one patient's, stay in one fold."""
-        if self.max_genes is not None:
-            check_number("max_genes", self.max_genes, whole=True)
-        check_number("tol", self.tol)
-        check_number("search_tol", self.search_tol)
-        check_number("max_iter", self.max_iter, whole=True)
+        check_parameters(self._valid_parameters, vars(self))
         values, codes = training_data(self, X, y)
         folds = forgiving_folds(self.cv, codes, groups)
         with one_thread():

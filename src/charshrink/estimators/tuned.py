@@ -1,8 +1,8 @@
 """Any of the linear discriminants, tuned by cross-validation along its path."""
 
 import warnings
-from collections.abc import Sequence
-from typing import Any, Self, get_args
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self, get_args
 
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
@@ -10,7 +10,15 @@ from sklearn.exceptions import ConvergenceWarning
 from charshrink.estimators.base import LinearClassifier, PathLDA, training_data
 from charshrink.estimators.docs import documented
 from charshrink.estimators.folds import fold_rows
-from charshrink.estimators.paths.base import Priors, check_number
+from charshrink.estimators.parameters import (
+    COUNT,
+    PENALTIES,
+    Valid,
+    check_parameters,
+    one_of,
+)
+from charshrink.estimators.paths.base import Priors
+from charshrink.estimators.standard_errors import OneSE
 from charshrink.estimators.tuning import Fold, Loss, Tuning
 
 
@@ -27,8 +35,8 @@ class TunedLDA(LinearClassifier):
     %(cv)s
     loss : "error" or "brier", default="error"
         What the folds are scored by.
-    one_se : bool, default=False
-        Takes the sparsest model within a standard error of the best.
+    one_se : bool, "plain" or "paired", default=False
+        Takes the sparsest model within a standard error of the best loss or, if "paired", of its difference from that.
     max_genes : int or None, default=None
         Rules out settings whose model has more genes.
     priors : None, "equal", mapping or array-like, default=None
@@ -52,6 +60,14 @@ class TunedLDA(LinearClassifier):
     True
     """
 
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {
+        "estimator": Valid("a classifier of this package that has a path", lambda value: isinstance(value, PathLDA)),
+        "alphas": PENALTIES.or_none(),
+        "loss": one_of(*get_args(Loss)),
+        "one_se": one_of(False, True, "plain", "paired"),
+        "max_genes": COUNT.or_none(),
+    }
+
     def __init__(
         self,
         estimator: PathLDA,
@@ -59,7 +75,7 @@ class TunedLDA(LinearClassifier):
         alphas: Sequence[float] | None = None,
         cv: Any = 5,
         loss: Loss = "error",
-        one_se: bool = False,
+        one_se: OneSE = False,
         max_genes: int | None = None,
         priors: Priors = None,
     ) -> None:
@@ -72,10 +88,7 @@ class TunedLDA(LinearClassifier):
         self.priors = priors
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
-        if self.loss not in get_args(Loss):
-            raise ValueError(f"loss must be one of {get_args(Loss)}, not {self.loss!r}.")
-        if self.max_genes is not None:
-            check_number("max_genes", self.max_genes, whole=True)
+        check_parameters(self._valid_parameters, vars(self))
         values, codes = training_data(self, X, y)
         splits = fold_rows(self.cv, codes, groups)
         folds = (Fold(values[train], codes[train], values[held], codes[held]) for train, held in splits)

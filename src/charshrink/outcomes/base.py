@@ -54,24 +54,12 @@ class Outcome(ABC):
         """Returns a code from 0 for each sample. A saved model keeps the mean profile of each code."""
 
     @abstractmethod
-    def class_codes(self) -> Ints:
-        """Returns each sample's class, or 0 for all where there are no classes."""
-
-    @abstractmethod
     def columns(self) -> dict[str, Any]:
         """Returns the outcome as columns of a table."""
 
     @abstractmethod
-    def as_read(self) -> dict[str, list[Any]]:
-        """Returns the outcome as plain lists, under the names that `inspect --samples` gives them."""
-
-    @abstractmethod
     def fields(self) -> dict[str, Any]:
         """Returns the fields in which a `Dataset` keeps it."""
-
-    def facts(self) -> dict[str, Any]:
-        """Returns what a report says of it."""
-        return {}
 
     def event_count(self) -> int | None:
         """Returns the number of events, or None for an outcome that has none."""
@@ -140,17 +128,9 @@ class Outcome(ABC):
         """Returns how far each sample's scores are from its outcome, or None where censoring hides that."""
         return None
 
-    def cautions(self, samples: Sequence[str]) -> list[str]:
-        """Returns what in the outcome's own values could mislead a study, and what to do about it."""
-        return []
-
     @abstractmethod
     def predictions(self, scores: Floats, calibration: Calibration = None) -> dict[str, Any]:
         """Returns what a record keeps of a model's scores: a list by sample under each name."""
-
-    @abstractmethod
-    def split_record(self, predictions: dict[str, Any]) -> dict[str, Any]:
-        """Returns `predictions` under the keys that a `SplitRecord` has for them."""
 
     @abstractmethod
     def prediction_columns(self, predictions: Mapping[str, Any]) -> dict[str, Any]:

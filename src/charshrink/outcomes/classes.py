@@ -83,12 +83,6 @@ class Classes(Outcome):
     def profile_codes(self) -> Ints:
         return self.labels
 
-    def class_codes(self) -> Ints:
-        return self.labels
-
-    def as_read(self) -> dict[str, list[Any]]:
-        return {"class": [self.names[code] for code in self.codes()]}
-
     def fields(self) -> dict[str, Any]:
         return {"labels": self.labels, "classes": list(self.names)}
 
@@ -133,9 +127,6 @@ class Classes(Outcome):
         wide[:, [self.names.index(name) for name in trained.names]] = scores
         called = {"called": decide(scores / shrinkage, calibration).tolist()} if calibration else {}
         return self.predictions(wide) | called
-
-    def split_record(self, predictions: dict[str, Any]) -> dict[str, Any]:
-        return predictions
 
     def prediction_columns(self, predictions: Mapping[str, Any]) -> dict[str, Any]:
         """The predicted class is the likeliest, unless a threshold `called` another."""

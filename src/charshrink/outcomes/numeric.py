@@ -123,9 +123,6 @@ class Numeric(Response):
     def columns(self) -> dict[str, Any]:
         return {"observed": self.y}
 
-    def as_read(self) -> dict[str, list[Any]]:
-        return {"outcome": self.y.tolist()}
-
     def facts(self) -> dict[str, Any]:
         low, median, high = np.quantile(self.y, [0, 0.5, 1]).tolist()
         return {"name": self.name, "least": low, "median": median, "most": high, "sd": float(self.y.std())}

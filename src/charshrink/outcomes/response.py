@@ -52,9 +52,6 @@ class Response(Outcome):
         ranks = np.argsort(np.argsort(self.working_response()[:, 0], kind="stable"))
         return ranks * 3 // len(self)
 
-    def class_codes(self) -> Ints:
-        return np.zeros(len(self), int)
-
     def fields(self) -> dict[str, Any]:
         return {"response": self.values}
 
@@ -68,9 +65,6 @@ class Response(Outcome):
         working = self.working_response()
         return np.column_stack([working / working.std(), np.ones(len(self))])
 
-    def split_record(self, predictions: dict[str, Any]) -> dict[str, Any]:
-        return {"columns": predictions}
-
     def prediction_columns(self, predictions: Mapping[str, Any]) -> dict[str, Any]:
         return dict(predictions)
 
@@ -79,6 +73,10 @@ class Response(Outcome):
 
     def association(self, X: Floats, rows: Ints) -> tuple[Floats, Floats]:
         return correlation_statistics(X, self.take(rows).working_response()[:, 0], rows)
+
+    @abstractmethod
+    def facts(self) -> dict[str, Any]:
+        """Returns what a report says of it."""
 
     @abstractmethod
     def calibrate(self, scores: Floats, offsets: Floats) -> tuple[float, Floats]:

@@ -149,9 +149,6 @@ class Survival(Response):
     def columns(self) -> dict[str, Any]:
         return {"time": self.time, "event": self.values[:, 1]}
 
-    def as_read(self) -> dict[str, list[Any]]:
-        return {"time": self.time.tolist(), "event": self.event.astype(int).tolist()}
-
     def facts(self) -> dict[str, Any]:
         follow_up = self.median_follow_up()
         return {

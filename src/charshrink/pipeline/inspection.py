@@ -38,7 +38,7 @@ from charshrink.data.options import ReadOptions, find
 from charshrink.data.read import read_dataset
 from charshrink.data.vocabulary import STATUS_WORDS, TIME_WORDS
 from charshrink.errors import InputError, listed, printable
-from charshrink.outcomes.kinds import CLASSES, OUTCOME_KEYS, kind_of
+from charshrink.outcomes.kinds import CLASSES, NUMERIC, OUTCOME_KEYS, kind_of
 from charshrink.pipeline.recommended import RECOMMENDED, config_text, folder_name
 from charshrink.results.flow import count_line, loss_lines
 from charshrink.results.records import Flow
@@ -109,7 +109,7 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
 
 def sample_table(dataset: Dataset, in_file: list[str], group: str | None) -> list[dict[str, Any]]:
     """A row for each sample of the file, with its outcome if it is studied and the reason if it is not."""
-    outcome = dataset.outcome.as_read() if len(dataset.groups) else {}
+    outcome = _outcome_as_read(dataset) if len(dataset.groups) else {}
     subjects = dataset.annotations.get(find(group or dataset.subject or None, dataset.annotations) or "")
     columns = outcome | {"group": subjects or dataset.samples}
     place = {sample: row for row, sample in enumerate(dataset.samples)}
@@ -119,6 +119,15 @@ def sample_table(dataset: Dataset, in_file: list[str], group: str | None) -> lis
         cells = {name: None if reason else values[place[sample]] for name, values in columns.items()}
         rows.append({"sample": sample, "studied": not reason, "reason": reason, **cells})
     return rows
+
+
+def _outcome_as_read(dataset: Dataset) -> dict[str, list[Any]]:
+    if dataset.classes:
+        return dataset.outcome.columns()
+    if dataset.outcome.kind == NUMERIC:
+        return {"outcome": dataset.response[:, 0].tolist()}
+    time, event = dataset.response.T
+    return {"time": time.tolist(), "event": event.astype(int).tolist()}
 
 
 def _likeliest(path: str, dataset: Dataset, candidates: Mapping[str, Counter[str]]) -> str | None:

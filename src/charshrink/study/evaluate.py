@@ -67,7 +67,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
         "test": split.test.tolist(),
     }
     predictions = tested.predictions(fit.scores(X, split.test), fit.calibration)
-    record.update(cast(SplitRecord, tested.split_record(predictions)))
+    record.update(cast(SplitRecord, predictions if outcome.names else {"columns": predictions}))
     dense = chosen.dense or (chosen.declarations and rule.support.all())
     if rule.is_linear and (protocol.panels or not dense):
         signs = np.array(list(b"-0+"), np.uint8)[np.sign(contrasts_of(rule.coef[:, rule.support])).astype(int) + 1]

@@ -26,7 +26,7 @@ def group_repeats(dataset: Dataset) -> None:
     """Group the samples that share a stem, where their values bear that out."""
     if len(dataset.features) < FEWEST_GENES:
         return
-    y = dataset.outcome.class_codes()
+    y = _class_codes(dataset)
     candidates = {tuple(codes): codes for codes in _stemmings(dataset.samples) if _could_be_subjects(codes)}
     if not candidates:
         return
@@ -47,7 +47,7 @@ def group_repeats(dataset: Dataset) -> None:
 def ungrouped_pairs(dataset: Dataset) -> list[tuple[int, int, float]]:
     """The near-duplicates that `groups` does not tie."""
     groups = dataset.groups
-    found = near_duplicates(dataset.values, dataset.outcome.class_codes())
+    found = near_duplicates(dataset.values, _class_codes(dataset))
     pairs = [pair for pair in found if groups[pair[0]] != groups[pair[1]]]
     if len(pairs) < len(found) - len(pairs):  # it is the known repeats that make the cohort look full of them
         return [pair for pair in pairs if pair[2] ** 2 <= 1 - DUPLICATE]
@@ -97,6 +97,11 @@ def kept_together(dataset: Dataset) -> Ints:
         own = codes[[place[sample] for sample in samples]]
         codes[np.isin(codes, own)] = own[0]
     return np.unique(codes, return_inverse=True)[1]
+
+
+def _class_codes(dataset: Dataset) -> Ints:
+    """Each sample's class, or 0 for all where there are no classes."""
+    return dataset.labels if dataset.classes else np.zeros(len(dataset.samples), int)
 
 
 def _sets(samples: list[str], codes: Ints) -> list[list[str]]:

@@ -2,30 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from numbers import Integral, Real
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from charshrink.arrays import Bools, Floats, Ints
+from charshrink.estimators.parameters import (
+    SOLVER,
+    Valid,
+    check_parameters,
+)
 from charshrink.estimators.rule import Rule, Setting
+from charshrink.moved import forwarding
 from charshrink.solvers.moments import Moments, class_moments
 
 Priors = Literal["equal"] | Mapping[Any, float] | ArrayLike | None
-
-
-def check_number(name: str, value: Any, *, zero: bool = False, whole: bool = False) -> None:
-    """Refuse anything but a finite positive number, or zero where that is allowed."""
-    if not isinstance(value, Integral if whole else Real) or not 0 <= float(value) < np.inf or not (zero or value):
-        kind = f"{'non-negative' if zero else 'positive'} {'integer' if whole else 'number'}"
-        raise ValueError(f"{name} must be a {kind}, not {value!r}.")
-
-
-def check_solver_settings(setting: Setting) -> None:
-    check_number("alpha", setting["alpha"])
-    check_number("tol", setting["tol"])
-    check_number("max_iter", setting["max_iter"], whole=True)
 
 
 class PathMethod(ABC):
@@ -33,6 +25,7 @@ class PathMethod(ABC):
 
     tuned: ClassVar[tuple[str, ...]] = ("alpha",)  # the parameters that a setting holds
     may_end: ClassVar[bool] = False  # whether a path can end before its grid does
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = SOLVER
 
     @abstractmethod
     def _grid(self, moments: Moments) -> list[Setting]:
@@ -41,10 +34,6 @@ class PathMethod(ABC):
     @abstractmethod
     def _rules(self, moments: Moments, grid: Sequence[Setting]) -> Iterator[Rule]:
         """A rule for each setting in turn, ending early where no more exist. No gene is constant."""
-
-    def _check(self, setting: Setting) -> None:
-        """Refuse invalid parameters, of which `setting` holds all."""
-        check_solver_settings(setting)
 
     def _restore_constant_genes(self, name: str, estimate: Any, varying: Bools, setting: Setting) -> Any:
         """Widen an estimate, whose last axis runs over the genes that vary, to all genes."""
@@ -61,7 +50,7 @@ class PathMethod(ABC):
     def rules(self, X: Floats, codes: Ints, grid: Sequence[Setting]) -> Iterator[Rule]:
         """The rule for each setting, each started from the last. Constant genes get no weight and reach no solver."""
         for setting in grid:
-            self._check(vars(self) | setting)
+            check_parameters(self._valid_parameters, vars(self) | setting)
         moments, varying = _varying_moments(X, codes)
         for setting, rule in zip(grid, self._rules(moments, grid)):
             if not varying.all():
@@ -83,3 +72,6 @@ def _varying_moments(X: Floats, codes: Ints) -> tuple[Moments, Bools]:
     if not varying.any():
         raise ValueError("Every feature is constant, so there is nothing to tell the classes apart by.")
     return class_moments(X if varying.all() else X[:, varying], codes), varying
+
+
+__getattr__ = forwarding(__name__)  # its checks are now in `parameters`

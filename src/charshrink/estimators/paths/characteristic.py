@@ -1,14 +1,21 @@
 """The path behind `CharacteristicLDA`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, repeat
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from scipy.linalg import helmert
 
 from charshrink.arrays import Floats
-from charshrink.estimators.paths.base import PathMethod, Priors, alpha_grid, check_number
+from charshrink.estimators.parameters import (
+    BOOLEAN,
+    NON_NEGATIVE,
+    SOLVER,
+    Valid,
+    one_of,
+)
+from charshrink.estimators.paths.base import PathMethod, Priors, alpha_grid
 from charshrink.estimators.rule import Rule, Setting, gaussian_rule, projected_rule
 from charshrink.solvers.moments import Moments, moderated
 from charshrink.solvers.reduced.path import reduced_path
@@ -23,6 +30,13 @@ CROWDED = 40  # genes in the model, from which Newton steps cost more than the d
 
 class CharacteristicPath(PathMethod):
     """`CharacteristicLDA` describes the parameters."""
+
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {
+        **SOLVER,
+        "ridge": NON_NEGATIVE,
+        "refit": one_of(False, True, "shrunken"),
+        "standardize": BOOLEAN,
+    }
 
     def __init__(
         self,
@@ -42,12 +56,6 @@ class CharacteristicPath(PathMethod):
         self.tol = tol
         self.max_iter = max_iter
         self.priors = priors
-
-    def _check(self, setting: Setting) -> None:
-        super()._check(setting)
-        check_number("ridge", setting["ridge"], zero=True)
-        if setting["refit"] not in (False, True, "shrunken"):
-            raise ValueError(f'refit must be False, True or "shrunken", not {setting["refit"]!r}.')
 
     def _units_and_ridge(self, moments: Moments) -> tuple[Floats, Floats]:
         """What each gene is divided by, and what is added to its variance before that."""

@@ -1,11 +1,17 @@
 """The path behind `LedoitWolfLDA`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from charshrink.arrays import Floats
-from charshrink.estimators.paths.base import PathMethod, Priors, check_number
+from charshrink.estimators.parameters import (
+    POSITIVE,
+    WEIGHT,
+    Valid,
+)
+from charshrink.estimators.paths.base import PathMethod, Priors
 from charshrink.estimators.rule import Rule, Setting, centred_means, gaussian_rule
 from charshrink.solvers.moments import Moments
 from charshrink.solvers.status import Status
@@ -19,18 +25,12 @@ class LedoitWolfPath(PathMethod):
 
     tuned = ("alpha", "gamma")
 
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {"alpha": WEIGHT.or_none(), "gamma": POSITIVE.or_none()}
+
     def __init__(self, alpha: float | None = None, gamma: float | None = None, *, priors: Priors = None) -> None:
         self.alpha = alpha
         self.gamma = gamma
         self.priors = priors
-
-    def _check(self, setting: Setting) -> None:
-        if setting["gamma"] is not None:
-            check_number("gamma", setting["gamma"])
-        if setting["alpha"] is not None:
-            check_number("alpha", setting["alpha"], zero=True)
-            if setting["alpha"] >= 1:
-                raise ValueError(f"alpha is the weight of S and must be below 1, not {setting['alpha']!r}.")
 
     def _grid(self, moments: Moments) -> list[Setting]:
         mean = float(moments.floored_variances.mean())

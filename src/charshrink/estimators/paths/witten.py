@@ -1,12 +1,19 @@
 """The path behind `PenalizedFisherLDA`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
+from typing import ClassVar
 
 import numpy as np
 
 from charshrink.arrays import Floats
-from charshrink.estimators.paths.base import PathMethod, Priors, check_number
+from charshrink.estimators.parameters import (
+    COUNT,
+    NON_NEGATIVE,
+    SOLVER,
+    Valid,
+)
+from charshrink.estimators.paths.base import PathMethod, Priors
 from charshrink.estimators.rule import Rule, Setting, centred_means, gaussian_rule
 from charshrink.solvers.moments import Moments
 from charshrink.solvers.witten import leading_direction, witten_path
@@ -16,6 +23,12 @@ class WittenPath(PathMethod):
     """`PenalizedFisherLDA` describes the parameters."""
 
     tuned = ("alpha", "n_components")
+
+    _valid_parameters: ClassVar[Mapping[str, Valid]] = {
+        **SOLVER,
+        "alpha": NON_NEGATIVE,
+        "n_components": COUNT.or_none(),
+    }
 
     def __init__(
         self,
@@ -31,11 +44,6 @@ class WittenPath(PathMethod):
         self.tol = tol
         self.max_iter = max_iter
         self.priors = priors
-
-    def _check(self, setting: Setting) -> None:
-        super()._check(setting | {"alpha": 1} if setting["alpha"] == 0 else setting)  # here 0 is allowed
-        if setting["n_components"] is not None:
-            check_number("n_components", setting["n_components"], whole=True)
 
     def _grid(self, moments: Moments) -> list[Setting]:
         # The first step leaves nothing of the first vector from α = 2·max|start| on.

@@ -47,7 +47,6 @@ class Reading(ABC):
         self._account()
         self.dataset.leave_out(self.dataset.unscored, self.dataset.excluded)
         self.check_enough()
-        self.dataset.cautions += self.dataset.outcome.cautions(self.dataset.samples)
 
     def for_scoring(self, trained: Trained) -> None:
         """Set the outcome as the training data have it. A sample that has none stays, and is not scored."""

@@ -20,6 +20,7 @@ from charshrink.data.cohort.numbers import conversion, is_blank, parse_cell, rea
 from charshrink.data.names import names_a_death_time, names_a_follow_up, names_a_time, words
 from charshrink.data.options import find, key
 from charshrink.errors import InputError, listed
+from charshrink.outcomes.numeric import Numeric
 from charshrink.outcomes.response import FEWEST_SAMPLES
 
 
@@ -67,6 +68,11 @@ class NumericReading(ResponseReading):
         dataset.response = self._numbers(name)[:, None]
         for row in np.flatnonzero(~dataset.outcome.known()):
             dataset.unscored[dataset.samples[row]] = self._no_value(name, dataset.annotations[name][row])
+
+    def check_enough(self) -> None:
+        super().check_enough()
+        dataset = self.dataset
+        dataset.cautions += Numeric(dataset.response, dataset.label).cautions(dataset.samples)
 
 
 FEWEST_EVENTS = 10
