@@ -100,6 +100,7 @@ MOVED = {
     "analyses.confounding.duplicates": ("analyses.confounding.audit",),
     "figures.validation": ("figures.drawing",),
     "figures.calibration": ("figures.diagnostics",),
+    "data.cohort.terms": ("data.cohort.interactions",),
     "model.familiarity": ("model.stored",),
 }
 

@@ -14,8 +14,8 @@ from charshrink.analyses.accuracy.prognosis import hazards_cross, prognosis, ris
 from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.scoring import Tested as Scored
 from charshrink.analyses.statistics.regression import least_squares, logistic
+from charshrink.data.cohort.interactions import design_columns
 from charshrink.data.cohort.repeats import suspect_repeats
-from charshrink.data.cohort.terms import design_columns
 from charshrink.outcomes.cox import kaplan_meier_band, logrank_p
 from charshrink.outcomes.numeric import Numeric
 from charshrink.outcomes.survival import Survival

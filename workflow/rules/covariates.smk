@@ -17,7 +17,7 @@ rule added_splits:
     params:
         protocol=protocol,
         covariates=lambda wildcards: DATASETS[wildcards.name]["covariates"],
-        batch=lambda wildcards: DATASETS[wildcards.name].get("batch"),
+        batch=batch_annotation,
         code=method_version("study.added"),
     script:
         "../scripts/added_splits.py"
@@ -47,7 +47,7 @@ rule added_value:
         protocol=protocol,
         splits=SETTINGS["splits"],
         covariates=lambda wildcards: DATASETS[wildcards.name]["covariates"],
-        batch=lambda wildcards: DATASETS[wildcards.name].get("batch"),
+        batch=batch_annotation,
         code=code_of("analyses", "added", "analyses.tables", "study.added"),
     script:
         "../scripts/added_value.py"

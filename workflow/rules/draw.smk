@@ -1,26 +1,27 @@
-for kind, suffix in KINDS.items():
+for stage, kind in [(stage, kind) for stage, kind in STAGES if figures_of(SETTINGS, stage, kind)]:
+    step = "figures" if stage == "study" else f"{stage}_figures"
 
     rule:
-        """Draw a data set's figures from its tables."""
+        """Draw the figures of one stage from its tables."""
         name:
-            f"figures{suffix}"
+            step + KINDS[kind]
         input:
-            ancient(expand("results/{{name}}/{table}.tsv", table=tables_of(SETTINGS, "study", kind))),
+            ancient(expand("results/{{name}}/{table}.tsv", table=tables_of(SETTINGS, stage, kind))),
             about=ancient("results/{name}/dataset.json"),
-            done=done("study_tables"),
+            done=done(f"{stage}_tables"),
         output:
-            stage_pdfs("study", kind),
-            **stage_figures("study", kind),
-            done=done("study_figures"),
+            stage_pdfs(stage, kind),
+            **stage_figures(stage, kind),
+            done=done(f"{stage}_figures"),
         log:
-            "results/{name}/logs/figures.log",
+            f"results/{{name}}/logs/{step}.log",
         benchmark:
-            "results/{name}/logs/figures.benchmark.txt"
+            f"results/{{name}}/logs/{step}.benchmark.txt"
         wildcard_constraints:
             name=names_of(kind),
         conda:
             ENV
-        threads: 2
+        threads: 2 if stage == "study" else 1
         resources:
             mem_mb=scaled(1600, per_mb=10),
             runtime=scaled(10, per_mb=0.02),
@@ -29,6 +30,6 @@ for kind, suffix in KINDS.items():
             final_k=lambda wildcards: FINAL_K[wildcards.name],
             primary=primary,
             fdr=SETTINGS["fdr"],
-            code=code_of("figures", "study", "figures.study"),
+            code=code_of("figures", stage, "figures.study"),
         script:
             "../scripts/figures.py"

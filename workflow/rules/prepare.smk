@@ -20,6 +20,6 @@ rule prepare:
         folds=SETTINGS["folds"],
         content=checksums_read,
         gene_table=SETTINGS.get("gene_table"),
-        code=fingerprint("data.cohort.steps", "study.preflight", "study.cohort", "study.gene_list"),
+        code=fingerprint("data.cohort.steps", "study.preflight", "study.pool", "study.gene_list"),
     script:
         "../scripts/prepare.py"

@@ -104,41 +104,6 @@ for kind, suffix in KINDS.items():
             "../scripts/validation_tables.py"
 
 
-for kind, suffix in KINDS.items():
-
-    rule:
-        """Draw the validation cohorts' figures."""
-        name:
-            f"validation_figures{suffix}"
-        input:
-            ancient(expand("results/{{name}}/{table}.tsv", table=tables_of(SETTINGS, "validation", kind))),
-            about=ancient("results/{name}/dataset.json"),
-            done=done("validation_tables"),
-        output:
-            stage_pdfs("validation", kind),
-            **stage_figures("validation", kind),
-            done=done("validation_figures"),
-        log:
-            "results/{name}/logs/validation_figures.log",
-        benchmark:
-            "results/{name}/logs/validation_figures.benchmark.txt"
-        wildcard_constraints:
-            name=names_of(kind),
-        conda:
-            ENV
-        resources:
-            mem_mb=scaled(1200, per_mb=10),
-            runtime=scaled(10),
-        params:
-            labels=LABELS,
-            final_k=lambda wildcards: FINAL_K[wildcards.name],
-            primary=primary,
-            fdr=SETTINGS["fdr"],
-            code=code_of("figures", "validation", "figures.study"),
-        script:
-            "../scripts/figures.py"
-
-
 rule hold_out_batches:
     """Test one method on each batch, after training it on the others."""
     input:
@@ -156,7 +121,7 @@ rule hold_out_batches:
         mem_mb=fit_memory,
         runtime=fit_minutes(30),
     params:
-        annotation=lambda wildcards: DATASETS[wildcards.name]["batch"],
+        annotation=batch_annotation,
         k=final_k,
         protocol=protocol,
         code=method_version("study.validation"),
@@ -187,6 +152,31 @@ rule batch_tables:
         "../scripts/batch_tables.py"
 
 
+rule pooled_tables:
+    """Combine the held-out cohorts' scores, and show the genes and the samples cohort by cohort."""
+    input:
+        dataset=rules.prepare.output[0],
+        batches=ancient("results/{name}/batches.tsv"),
+        evidence=ancient("results/{name}/gene_evidence.tsv"),
+        done=[done("batches_tables"), done("study_tables")],
+    output:
+        **stage_tables("pooled"),
+        done=done("pooled_tables"),
+    log:
+        "results/{name}/logs/pooled_tables.log",
+    benchmark:
+        "results/{name}/logs/pooled_tables.benchmark.txt"
+    conda:
+        ENV
+    resources:
+        mem_mb=scaled(800, per_mb=4),
+        runtime=scaled(10, per_mb=0.05),
+    params:
+        code=code_of("analyses", "pooled", "analyses.tables"),
+    script:
+        "../scripts/pooled_tables.py"
+
+
 rule validation_added_value:
     """Test the covariates, the genes and both on the cohorts that have the covariates."""
     input:
@@ -211,7 +201,7 @@ rule validation_added_value:
         runtime=scaled(10),
     params:
         cohorts=lambda wildcards: list(COHORTS[wildcards.name]),
-        batch=lambda wildcards: DATASETS[wildcards.name].get("batch"),
+        batch=batch_annotation,
         code=code_of("analyses", "added_validation", "analyses.tables", "study.added"),
     script:
         "../scripts/validation_added_value.py"

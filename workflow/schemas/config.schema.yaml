@@ -23,6 +23,7 @@ properties:
         time: &time { type: [string, array], items: *text, cure: Name the column of times }
         event: *text
         start: *text
+        time_unit: *text
         event_value: &event_value { type: array, items: { <<: *text, type: [string, boolean, number] } }
         horizon: { type: array, items: { type: number, exclusiveMinimum: 0, cure: Give a time in the unit of `time` } }
         risk_groups: { type: integer, minimum: 2, maximum: 5 }
@@ -44,6 +45,11 @@ properties:
         layer: *text
         measure: *text
         batch: *text
+        cohort: *text
+        where: &where
+          type: object
+          additionalProperties: { type: array, minItems: 1, items: { type: [string, boolean, number] } }
+          cure: "Give annotations with their values, as in {tissue: tumour}"
         covariates: { type: array, items: *text }
         platform: &platform { type: string, pattern: '^[Gg][Pp][Ll][0-9]+\Z', cure: Give an accession such as GPL96 }
         samples_in: &samples_in { enum: [rows, columns] }
@@ -79,7 +85,7 @@ properties:
           additionalProperties: &share { type: number, exclusiveMinimum: 0, cure: Give each class a share above 0 }
           items: *share
           cure: Give data, equal, or a share for each class
-        validate:
+        validate: &cohorts
           type: array
           items:
             type: object
@@ -95,9 +101,11 @@ properties:
               time: *time
               event: *text
               start: *text
+              time_unit: *text
               event_value: *event_value
               keep_flagged: *keep_flagged
               group: *text
+              where: *where
               sample_sheet: *text
               annotation: *text
               id_column: *text
@@ -114,6 +122,7 @@ properties:
               transform: *transform
               floor: *floor
               force_transform: *force_transform
+        pool: *cohorts
   splits: { type: integer, minimum: 1, default: 100 }
   seed: { type: integer, minimum: 0, default: 1 }
   top_k: &top_k

@@ -29,4 +29,4 @@ with rule_job(snakemake):
     tables = write_tables(study, dict(snakemake.output), dataset.synthetic)
     write_workbook(snakemake.output.workbook, {name: table for name, table in tables.items() if OUTPUTS[name].sheet})
     resources = [provenance_of(key, source, given[key]) for key, source in params.genes.items()]
-    write_json(snakemake.output.about, describe(dataset, models, resources), indent=1)
+    write_json(snakemake.output.about, describe(dataset, models, resources) | {"tested": study.subjects}, indent=1)

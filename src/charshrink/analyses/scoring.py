@@ -8,12 +8,14 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from charshrink.analyses.accuracy.diagnostic import positive_class
 from charshrink.analyses.accuracy.prognosis import horizon_in
 from charshrink.analyses.confounding.stand_ins import coincidence, error_alone
 from charshrink.analyses.statistics.inference import (
     ENDS,
+    LEVEL,
     RESAMPLING_VARIANCE,
     UNKNOWN,
     Interval,
@@ -26,7 +28,14 @@ from charshrink.analyses.statistics.inference import (
     resampled_size,
     share_interval,
 )
-from charshrink.analyses.statistics.regression import TRACE, Regression, least_squares, logistic, standardised
+from charshrink.analyses.statistics.regression import (
+    Regression,
+    least_squares,
+    logistic,
+    proportional_hazards,
+    standardised,
+)
+from charshrink.analyses.statistics.units import units_of
 from charshrink.analyses.study import Study
 from charshrink.analyses.validation.class_scores import class_scores
 from charshrink.arrays import Bools, Floats, Ints
@@ -45,7 +54,7 @@ class Tested(NamedTuple):
     """A locked model's predictions of samples whose `outcome` is known. Everything has a row per sample.
 
     `table` has the truth and the predictions, and `new` marks the samples that repeat no training sample. Classes have
-    `log_odds`, and may have a `positive` one. `margin` is the model's, for its sets or intervals.
+    `log_odds`, and may have a `positive` one. `margins` are the model's, for its sets or intervals.
     """
 
     outcome: Any
@@ -54,7 +63,7 @@ class Tested(NamedTuple):
     new: Bools
     log_odds: Floats = np.empty(0)
     positive: str = ""
-    margin: float | None = None
+    margins: Sequence[float] | None = None
 
 
 class Scoring(ABC):
@@ -106,8 +115,11 @@ class Scoring(ABC):
         `differences` are the estimates of these genes' moderated tests.
         """
 
-    def finished_evidence(self, table: pd.DataFrame, errors: Floats, spread: Floats) -> pd.DataFrame:
-        """Returns gene_evidence.tsv with this kind's own columns. Each row has an error and its gene's `spread`."""
+    def finished_evidence(self, table: pd.DataFrame, errors: Floats, spread: Floats, share: float = 1) -> pd.DataFrame:
+        """Returns gene_evidence.tsv with this kind's own columns. Each row has an error and its gene's `spread`.
+
+        The genes are this `share` of those that were measured.
+        """
         return table
 
     @abstractmethod
@@ -150,7 +162,7 @@ class ClassesScoring(Scoring):
     effect_name = "difference"
     measure = "odds ratio"
     pair_columns = ("pair",)
-    batch_columns = ("error_guessing",)
+    batch_columns = ("error_guessing", "auc_low", "auc_high")
 
     def other_intervals(self, study: Study, splits: pd.DataFrame, ratio: float) -> dict[str, float]:
         """Leaving samples out can make a rule worse than guessing, which on new samples it cannot be."""
@@ -169,11 +181,12 @@ class ClassesScoring(Scoring):
     def cohort_scores(self, tested: Tested) -> dict[str, Any]:
         outcome, table = tested.outcome, tested.table
         found = class_scores(outcome, tested.groups, table, tested.log_odds, tested.new, tested.positive)
-        if tested.margin is None:
-            return found | {"coverage": np.nan}
-        scores = self.scores_in(outcome, table)
-        right = (table["class"] == table["predicted"]).to_numpy() | (scores.argmax(axis=1) == outcome.labels)
-        return found | {"coverage": np.mean(right | (outcome.misses(scores) <= tested.margin))}
+        if tested.margins is None:
+            return found | {"coverage": np.nan, "least_coverage": np.nan}
+        scores, y = self.scores_in(outcome, table), outcome.labels
+        right = (table["class"] == table["predicted"]).to_numpy() | (scores.argmax(axis=1) == y)
+        held = right | (outcome.misses(scores) <= np.array(tested.margins)[y])
+        return found | {"coverage": held.mean(), "least_coverage": min(held[y == j].mean() for j in np.unique(y))}
 
     def scores_in(self, outcome: Outcome, table: pd.DataFrame) -> Floats:
         return np.log(np.maximum(table[[f"p_{name}" for name in outcome.names]].to_numpy(float), 1e-300))
@@ -268,7 +281,7 @@ class ResponseScoring(Scoring):
         table = pd.DataFrame(outcome.predictions(scores))
         found = self.cohort_scores(Tested(outcome, cohort.groups, table, np.ones(len(table), bool)))
         value, low, high = (score.number(found[outcome.score_name + end]) for end in ENDS)
-        events = "" if outcome.event_count() is None else f" with {outcome.event_count():,} event(s)"
+        events = "" if outcome.event_count() is None else f" with {outcome.event_count(cohort.groups):,} event(s)"
         return [f"{score.label}: {value} on {len(table):,} samples{events} (95% CI {low} to {high})"]
 
     def gene_effects(
@@ -279,15 +292,20 @@ class ResponseScoring(Scoring):
         effects, errors = np.reshape(found, (-1, 2)).T
         return effects, errors * np.sqrt(len(dataset.groups) / len(set(dataset.groups)))
 
-    def finished_evidence(self, table: pd.DataFrame, errors: Floats, spread: Floats) -> pd.DataFrame:
-        effect = table["effect"].to_numpy()
+    def finished_evidence(self, table: pd.DataFrame, errors: Floats, spread: Floats, share: float = 1) -> pd.DataFrame:
+        """Genes are picked for their large effects, so a plain interval is too narrow for them. The `selected` ones
+        miss in 5% of the listed genes at most (Benjamini and Yekutieli, 2005).
+        """
+        effect, wide = table["effect"].to_numpy(), ndtri(1 - LEVEL / 2 * max(share, 1e-9)) * errors
         ends = named("effect_per_sd", [(effect + side * Z * errors) * spread for side in (0, -1, 1)])
+        ends |= {"selected_low": (effect - wide) * spread, "selected_high": (effect + wide) * spread}
         return self.gene_table(table.assign(**ends))
 
     def facts(self, dataset: Dataset, models: Sequence[Model]) -> dict[str, Any]:
         outcome = dataset.outcome
         assert isinstance(outcome, Response)
-        return outcome.take(np.flatnonzero(outcome.known())).facts()
+        known = np.flatnonzero(outcome.known())
+        return outcome.take(known[units_of(outcome.take(known), dataset.groups[known])[0]]).facts()
 
     def is_outcomes_kin(self, annotation: str) -> bool:
         return names_an_endpoint(annotation)
@@ -321,7 +339,7 @@ class NumericScoring(ResponseScoring):
             **named("rmse", bootstrap(lambda rows: np.sqrt(np.mean(errors[rows] ** 2)), tested.groups)),
             **named("bias", bootstrap(lambda rows: errors[rows].mean(), tested.groups)),
             **named("correlation", (correlation, *ends)),
-            "coverage": np.nan if tested.margin is None else np.mean(np.abs(errors) <= tested.margin),
+            "coverage": np.mean(np.abs(errors) <= tested.margins[0]) if tested.margins else np.nan,
         }
 
     def regressions(self, outcome: Any, genes: Floats, terms: Floats) -> Iterator[Regression]:
@@ -346,6 +364,7 @@ class NumericScoring(ResponseScoring):
 
 class SurvivalScoring(ResponseScoring):
     measure = "hazard ratio"
+    batch_columns = ("events",)
 
     def signal_of_cohort(self, outcome: Outcome, groups: Ints, scores: Floats) -> Interval:
         """Resamples of a few events all agree, so the interval is no narrower than so many events allow."""
@@ -358,19 +377,21 @@ class SurvivalScoring(ResponseScoring):
     def own_scores(self, tested: Tested, slope: float, error: float) -> dict[str, Any]:
         half = Z * error * np.sqrt(len(tested.groups) / len(set(tested.groups)))  # each subject counts once
         logs = tested.table["risk"].to_numpy(float).std() * np.array([slope, slope - half, slope + half])
-        found = {"events": tested.outcome.event_count()} | named("hazard_ratio", np.exp(logs.clip(-50, 50)))
+        found = {"events": tested.outcome.event_count(tested.groups)} | named(
+            "hazard_ratio", np.exp(logs.clip(-50, 50))
+        )
         return (
             found | _at_horizon(tested.outcome, tested.table, tested.groups) if "risk_group" in tested.table else found
         )
 
-    def finished_evidence(self, table: pd.DataFrame, errors: Floats, spread: Floats) -> pd.DataFrame:
-        table = super().finished_evidence(table, errors, spread)
+    def finished_evidence(self, table: pd.DataFrame, errors: Floats, spread: Floats, share: float = 1) -> pd.DataFrame:
+        table = super().finished_evidence(table, errors, spread, share)
         return table.assign(
             **named("hazard_ratio", [np.exp(table[f"effect_per_sd{end}"].clip(-50, 50)) for end in ENDS])
         )
 
     def regressions(self, outcome: Any, genes: Floats, terms: Floats) -> Iterator[Regression]:
-        yield Regression(*cox.fit_cox(np.column_stack([standardised(genes), terms]), outcome.risk_sets, TRACE))
+        yield proportional_hazards(np.column_stack([standardised(genes), terms]), outcome.risk_sets)
 
 
 def _at_horizon(outcome: Survival, table: pd.DataFrame, groups: Ints) -> dict[str, Any]:

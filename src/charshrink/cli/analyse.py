@@ -63,6 +63,5 @@ def _seen_from(folder: Path, entry: Mapping[str, Any]) -> dict[str, Any]:
     for name in config.FILE_KEYS if folder != Path() else ():
         if name in entry and not is_remote(entry[name]):
             moved[name] = str(Path("..", entry[name]))
-    return moved | (
-        {"validate": [_seen_from(folder, cohort) for cohort in entry["validate"]]} if "validate" in entry else {}
-    )
+    cohorts = {key: [_seen_from(folder, own) for own in entry[key]] for key in ("pool", "validate") if key in entry}
+    return moved | cohorts

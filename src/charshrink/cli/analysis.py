@@ -1,6 +1,7 @@
 """The config of `charshrink analyse`, from its arguments and from what the file holds."""
 
 import argparse
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -16,13 +17,19 @@ from charshrink.data.formats.detect import detect_format
 from charshrink.data.options import ReadOptions, find
 from charshrink.data.read import read_dataset
 from charshrink.errors import InputError, listed
-from charshrink.outcomes.kinds import CLASSES, NUMERIC, SURVIVAL, kind_of
+from charshrink.outcomes.kinds import CLASSES, KIND, is_pooled, kind_of
 from charshrink.pipeline import config
 from charshrink.pipeline.inspection import as_flags, inspect_file, summary_lines
 from charshrink.pipeline.recommended import RECOMMENDED, folder_name
 from charshrink.study.methods import METHODS, check_class_count
 from charshrink.study.protocol import priors_of, sensitivity_of
 
+# The keys that every file on the command line shares with the first.
+ALIKE = (
+    *("label", "outcome", "time", "event", "start", "time_unit", "event_value", "group", "where", "keep_flagged"),
+    *("sample_sheet", "annotation", "id_column", "worksheet", "encoding", "layer", "measure", "samples_in", "decimal"),
+    *("duplicates", "ignore", "missing", "transform"),
+)
 COMPARED_K = 200  # the screen that the other methods were made for
 
 
@@ -45,14 +52,23 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     options = reading_keys(given)
     entry = {"name": given.name or folder_name(given.file), "source": given.file, **options}
     entry |= {key: value for key in ("priors", "sensitivity", "genes") if (value := getattr(given, key))}
-    entry |= _cohorts(given, kind_of(options))
+    entry |= _cohorts(given, entry)
     checked = _checked(entry, settings)
     local = fetched_files(entry, checked["geo_url"])
     reading = options | {name: path for name, path in local.items() if name not in ("source", "genes")}
+    if entry.get("pool"):  # the other cohorts may have the covariates that the first one lacks
+        reading.pop("covariates", None)
     facts = inspect_file(local["source"], reading, bool(given.gene_table))
+    if entry.get("pool"):
+        print(f"Pooling {1 + len(entry['pool'])} cohorts. The first is {entry['name']}:")
     print(*summary_lines(facts, others=False), sep="\n")
     for note in config.omissions(settings | {"datasets": [entry]}):
         print(f"Note: {note}")
+    if is_pooled(entry):  # the classes and the transforms are settled once every cohort has been read
+        if kind_of(options) == CLASSES and not given.label:
+            _require_a_label(given, facts)
+        entry |= {key: facts["entry"][key] for key in ("label", "group") if key in facts["entry"]}
+        return Analysis(entry, settings, local, facts["studied"] * facts["features"], checked)
     if kind_of(options) == CLASSES:
         _require_a_label(given, facts)
         entry["label"], classes = facts["label"], facts["entry"].get("classes") or list(facts["classes"])
@@ -78,17 +94,31 @@ def _settings(given: argparse.Namespace) -> dict[str, Any]:
     return settings | {key: url for key in config.MIRROR_KEYS if (url := getattr(given, key) or own_mirror(key))}
 
 
-def _cohorts(given: argparse.Namespace, kind: str) -> dict[str, Any]:
-    names, cohorts = [folder_name(source) for source in given.validate or ()], []
-    for i, name in enumerate(names):
-        cohort = {"name": name if names.count(name) == 1 else f"{name}_{i + 1}", "source": given.validate[i]}
-        if sheet := (given.validate_sheet or {}).get(i):
-            cohort["sample_sheet"] = sheet
-        if label := (given.validate_label or {}).get(i):
-            keys = {CLASSES: ["label"], NUMERIC: ["outcome"], SURVIVAL: ["time", "event"]}[kind]
-            cohort |= _cohort_outcome(keys, label)
-        cohorts.append(cohort)
-    return {"validate": cohorts, "features": "shared"} if cohorts else {}
+def _cohorts(given: argparse.Namespace, entry: Mapping[str, Any]) -> dict[str, Any]:
+    """The entry's `pool` and `validate`."""
+    alike = {key: value for key, value in entry.items() if key in ALIKE}
+    pool = [{"source": source, **alike} for source in given.alike] + _listed_cohorts(given, "pool", kind_of(entry))
+    found: dict[str, Any] = {"pool": _named(pool, [entry["name"]])} if pool else {}
+    if validate := _listed_cohorts(given, "validate", kind_of(entry)):
+        found |= {"validate": _named(validate, []), "features": "shared"}
+    return found
+
+
+def _listed_cohorts(given: argparse.Namespace, key: str, kind: str) -> list[dict[str, Any]]:
+    sheets, labels = (getattr(given, f"{key}_{part}") or {} for part in ("sheet", "label"))
+    cohorts = [{"source": source} for source in getattr(given, key) or ()]
+    for i, cohort in enumerate(cohorts):
+        cohort |= {"sample_sheet": sheets[i]} if i in sheets else {}
+        cohort |= _cohort_outcome(list(KIND[kind].keys), labels[i]) if i in labels else {}
+    return cohorts
+
+
+def _named(cohorts: list[dict[str, Any]], taken: list[str]) -> list[dict[str, Any]]:
+    """Each is named after its source, and numbered if that name occurs twice."""
+    names = [folder_name(cohort["source"]) for cohort in cohorts]
+    uses = Counter(name.casefold() for name in (*taken, *names))
+    unique = (name if uses[name.casefold()] == 1 else f"{name}_{i}" for i, name in enumerate(names, 1 + len(taken)))
+    return [{"name": name, **cohort} for name, cohort in zip(unique, cohorts)]
 
 
 def _cohort_outcome(keys: list[str], label: str) -> dict[str, Any]:

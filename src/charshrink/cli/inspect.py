@@ -25,6 +25,7 @@ def reading_keys(given: argparse.Namespace) -> dict[str, Any]:
         "keep_flagged",
         "horizon",
         "risk_groups",
+        "time_unit",
     }
     keys = {key: value for key, value in vars(given).items() if key in names and value}
     for name, label in given.synonyms or ():

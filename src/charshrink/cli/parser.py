@@ -9,11 +9,13 @@ from charshrink.outcomes.kinds import ALIGNMENTS, COVERAGE, COVERAGES
 from charshrink.pipeline.recommended import RECOMMENDED
 
 # A flag may be shortened. These keep their short forms, although later flags begin with the same letters.
-_SHORTENED = {"predict": ("--output", "--encoding", "--transformed"), "inspect": ("--encoding", "--transform")}
-_SHORTENED |= dict.fromkeys(
-    ("analyse", "analyze"), ("--validate", "--geo-url", "--platform", "--measure", "--help", *_SHORTENED["inspect"])
-)
-_SHORTENED["inspect"] += ("--group",)
+_SHORTENED = {
+    "analyse": ("--validate", "--geo-url", "--platform", "--measure", "--help", "--encoding", "--transform", "--time"),
+    "inspect": ("--encoding", "--transform", "--group", "--time"),
+    "predict": ("--output", "--encoding", "--transformed", "--time"),
+    "adapt": ("--time",),
+}
+_SHORTENED["analyze"] = _SHORTENED["analyse"]
 
 
 def in_full(words: list[str]) -> list[str]:
@@ -35,6 +37,8 @@ def build_parser() -> argparse.ArgumentParser:
     analyse = commands.add_parser("analyse", aliases=["analyze"], help="go from a file or a GEO accession to a report")
     analyse.set_defaults(command="analyse")
     analyse.add_argument("file", metavar="FILE_OR_ACCESSION")
+    analyse.add_argument("alike", nargs="*", metavar="FILE", help="more cohorts to learn from, which are read alike")
+    analyse.add_argument("--cohort", metavar="NAME", help="in a merged file, the annotation with each sample's cohort")
     analyse.add_argument("--batch", metavar="NAME", help="also test on each batch, after training on the others")
     analyse.add_argument(
         "--covariate",
@@ -43,19 +47,8 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="a clinical variable: what do the genes add to it?",
     )
-    analyse.add_argument(
-        "--validate",
-        action="append",
-        metavar="FILE_OR_ACCESSION",
-        help="an independent cohort to test on: a file, or a GEO accession such as GSE55457",
-    )
-    analyse.add_argument("--validate-sheet", action=_OfLastCohort, metavar="FILE", help="that cohort's sample sheet")
-    analyse.add_argument(
-        "--validate-label",
-        action=_OfLastCohort,
-        metavar="NAME",
-        help="its label or number, or TIME,EVENT, or TIME,EVENT=VALUE",
-    )
+    _add_cohort_options(analyse, "pool", "another cohort to learn from, which is read on its own terms")
+    _add_cohort_options(analyse, "validate", "an independent cohort to test on")
     analyse.add_argument(
         "--priors", type=_priors, metavar="CLASS=SHARE,…", help="the classes' shares in use, or `equal`"
     )
@@ -134,6 +127,13 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_cohort_options(command: argparse.ArgumentParser, key: str, what: str) -> None:
+    command.add_argument(f"--{key}", action="append", metavar="FILE_OR_ACCESSION", help=what)
+    command.add_argument(f"--{key}-sheet", action=_OfLastCohort, metavar="FILE", help="that cohort's sample sheet")
+    own = "its label or number, or TIME,EVENT, or TIME,EVENT=VALUE"
+    command.add_argument(f"--{key}-label", action=_OfLastCohort, metavar="NAME", help=own)
+
+
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     reading = command.add_argument_group("reading the file (as the config keys of the same names)")
     reading.add_argument("--label", metavar="NAME", help="the annotation that holds the classes")
@@ -149,6 +149,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     reading.add_argument(
         "--time", action="append", metavar="NAME", help="or a survival time; again for follow-up times"
     )
+    reading.add_argument("--time-unit", metavar="WORD", help="days, months or years, if the column does not say")
     reading.add_argument("--start", metavar="NAME", help="the date from which time is counted, if --time holds dates")
     reading.add_argument("--event", metavar="NAME", help="who had the event at that time, and who was censored")
     reading.add_argument(
@@ -198,12 +199,13 @@ def _priors(text: str) -> str | dict[str, float]:
 
 
 class _OfLastCohort(argparse.Action):
-    """Keeps its values by the number of the --validate that each follows."""
+    """Keeps its values by the number of the --validate or --pool that each follows."""
 
     def __call__(
         self, parser: argparse.ArgumentParser, given: argparse.Namespace, value: Any, flag: Any = None
     ) -> None:
-        values, cohort = getattr(given, self.dest) or {}, len(given.validate or ()) - 1
+        key = self.dest.partition("_")[0]
+        values, cohort = getattr(given, self.dest) or {}, len(getattr(given, key) or ()) - 1
         if cohort < 0 or cohort in values:
-            parser.error(f"give {flag} once, after the --validate that it belongs to")
+            parser.error(f"give {flag} once, after the --{key} that it belongs to")
         setattr(given, self.dest, values | {cohort: value})

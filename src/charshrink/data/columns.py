@@ -32,3 +32,12 @@ def mean_ranks(values: Floats) -> Floats:
     """Ranks from 0, with ties sharing theirs."""
     _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
     return (counts.cumsum() - (counts + 1) / 2)[place]
+
+
+def principal_components(centred: Floats, count: int) -> Floats:
+    """The samples' scores (count×n) on the first components, from the smaller of the two Gram matrices."""
+    if len(centred) <= centred.shape[1]:
+        sizes, vectors = np.linalg.eigh(centred @ centred.T)
+        return (vectors * np.sqrt(np.maximum(sizes, 0))).T[::-1][:count]
+    wide = np.column_stack([centred, np.zeros(len(centred))])
+    return np.linalg.eigh(wide.T @ wide)[1].T[::-1][:count] @ wide.T

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
+from charshrink.data.options import find
 from charshrink.errors import listed
 from charshrink.files import PathLike, atomic
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.stored import stored_outcome
-from charshrink.results.records import LeftOut, Transform
+from charshrink.results.records import LeftOut, PooledCohort, Transform
 
 LEFT_OUT = "Left out"
+ARRAYS = ("values", "labels", "groups", "response", "cohorts")
 # These fields serve only while a file is being read. They are not saved, so no later job can come to depend on them.
 FOR_READING = ("conflicts", "origin", "subject", "excluded", "unlisted")
 
@@ -62,6 +64,10 @@ class Dataset:
     transform, depths, checksum : dict, list of float, str
         Set by preparation: what was done to the values, each sample's total if they were counts, and the file's
         SHA-256.
+    batch : str
+        Set by preparation: the annotation that names each sample's batch, or its pooled cohort.
+    pool, cohorts : dict, ndarray
+        If several cohorts were pooled: what is known of each, by name; and each sample's place among them.
 
     Examples
     --------
@@ -105,6 +111,9 @@ class Dataset:
     excluded: list[str] = field(default_factory=list)
     unlisted: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
+    batch: str = ""
+    pool: dict[str, PooledCohort] = field(default_factory=dict)
+    cohorts: Ints = field(default_factory=lambda: np.empty(0, int))
 
     def __post_init__(self) -> None:
         self.symbols = self.symbols or [""] * len(self.features)
@@ -112,7 +121,8 @@ class Dataset:
     @property
     def outcome(self) -> Outcome:
         """What is to be predicted, once preparation has set it."""
-        return stored_outcome(self.labels, self.classes, self.response, self.label, self.unit, self.outcome_settings)
+        settings = self.outcome_settings
+        return stored_outcome(self.labels, self.classes, self.response, self.label, self.unit, settings, self.cohorts)
 
     def keep_samples(self, rows: Ints) -> None:
         """Keep these rows of all that is known of each sample. The subjects are numbered anew."""
@@ -126,6 +136,8 @@ class Dataset:
             self.labels = self.labels[rows]
         if len(self.response) == count:
             self.response = self.response[rows]
+        if len(self.cohorts) == count:
+            self.cohorts = self.cohorts[rows]
         if len(self.groups) == count:
             self.groups = np.unique(self.groups[rows], return_inverse=True)[1]
         if len(self.depths) == count:
@@ -155,6 +167,12 @@ class Dataset:
         part.keep_samples(rows)
         return part
 
+    def batches(self, name: str | None = None) -> dict[str, Ints]:
+        """The rows with each value of an annotation, which is the `batch` by default. Without it, all rows are one."""
+        own = find(name or self.batch or None, self.annotations)
+        texts = np.array(self.annotations[own] if own else [""] * len(self.samples), object)
+        return {text: np.flatnonzero(texts == text) for text in dict.fromkeys(texts)}
+
     def keep_features(self, columns: Ints) -> None:
         if len(columns) < len(self.features):
             self.values = self.values.take(columns, axis=1)
@@ -168,7 +186,7 @@ class Dataset:
 
     def save(self, path: PathLike) -> None:
         parts = {part.name: getattr(self, part.name) for part in fields(self) if part.name not in FOR_READING}
-        arrays: dict[str, Any] = {name: parts.pop(name) for name in ("values", "labels", "groups", "response")}
+        arrays: dict[str, Any] = {name: parts.pop(name) for name in ARRAYS}
         with atomic(path) as partial, partial.open("wb") as stream:
             np.savez(stream, text=np.frombuffer(json.dumps(parts).encode(), np.uint8), **arrays)
 

@@ -120,3 +120,8 @@ def symbol_column(header: Sequence[str]) -> int | None:
 def shape(name: str) -> str:
     """An ID with each run of digits as 0. The samples of one study tend to share theirs."""
     return re.sub(r"\d+", "0", name)
+
+
+def is_accession(sample: str) -> bool:
+    """Whether a sample's ID is a public one, which means the same in every file."""
+    return sample.startswith(("GSM", "SRR", "ERR", "TCGA"))

@@ -17,6 +17,10 @@ class ReadOptions:
         The annotations with each sample's class, subject, batch and other traits. They are never features.
     outcome, time, event, start : str, or several for `time`
         The same for a number, or for a survival time, its event, and the date from which it is counted.
+    cohort : str
+        The annotation that names each sample's cohort, in a file that was merged from several.
+    where : mapping
+        Annotations with the value or values that a sample must have. After a name that ends in "!", it must not.
     sample_sheet, annotation : str
         A file of labels by sample, and one of gene symbols by feature.
     id_column, samples_in, ignore, measure : str, or several for `ignore`
@@ -57,6 +61,8 @@ class ReadOptions:
     time: str | Collection[str] = ()
     event: str | None = None
     start: str | None = None
+    cohort: str | None = None
+    where: Mapping[str, Any] | None = None
 
     @classmethod
     def of(cls, entry: Mapping[str, Any]) -> "ReadOptions":
@@ -67,7 +73,9 @@ class ReadOptions:
         times = [self.time] if isinstance(self.time, str) else list(self.time)
         times += [part for name in times for part in name.split(",")]
         outcomes = (self.label, self.outcome, self.event, self.start, *times)
-        return list(filter(None, (*outcomes, self.group, self.batch, *self.covariates, *self.ignore)))
+        chosen = [name.removesuffix("!") for name in self.where or ()]
+        others = (self.group, self.batch, self.cohort, *self.covariates, *self.ignore, *chosen)
+        return list(filter(None, (*outcomes, *others)))
 
 
 def key(name: str) -> str:

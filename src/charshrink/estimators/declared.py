@@ -160,7 +160,7 @@ def _probed(name: str, question: str) -> dict[str, Any]:
     start = f"import importlib.util as u, runpy; u.find_spec('sklearn') or exit({NO_LIBRARIES}); "
     command = [_interpreter(), "-c", start + "runpy.run_module('charshrink.estimators.probe', run_name='__main__')"]
     ended = subprocess.run(
-        command, input=question, env=os.environ | {"PYTHONPATH": paths}, capture_output=True, text=True
+        command, input=question, env=os.environ | {"PYTHONPATH": paths}, capture_output=True, errors="replace"
     )
     if ended.returncode == NO_LIBRARIES:
         return {"linear": False}

@@ -66,6 +66,7 @@ class GridSearch:
     """The held-out loss of each setting: the Brier score, the squared error, or Cox's partial likelihood.
 
     It has the attributes of `Tuning`. Scores that are no log probabilities, and risks, get one slope from the folds.
+    A setting that cannot predict some sample has no loss, is never chosen, and counts as a fit that did not converge.
     """
 
     def __init__(self, adapter: Adapter, X: Floats, outcome: Outcome, parts: Iterable[Part], linear: bool) -> None:
@@ -74,31 +75,39 @@ class GridSearch:
         self.grid: list[Setting] = [{"setting": _in_words(setting)} for setting in adapter.grid]
         self.fits = self.unconverged = 0
         self._scores = np.zeros((len(self.grid), len(outcome), outcome.score_count))
-        calibrated = np.ones(len(self.grid), bool)
+        calibrated, usable = np.ones((2, len(self.grid)), bool)
         for part in parts:
-            for place, fit in enumerate(adapter.fits(part.X, part.outcome, adapter.grid)):
-                self._scores[place, part.held] = self._counted(fit).scores(part.X_held)
-                calibrated[place] &= fit.calibrated
+            for place, fit in enumerate(adapter.fits(part.X, part.outcome, adapter.grid, part.X_held)):
+                self._count(fit)
+                usable[place] &= fit is not None
+                if fit:
+                    self._scores[place, part.held] = fit.scores(part.X_held)
+                    calibrated[place] &= fit.calibrated
+        if not usable.any():
+            raise adapter.no_prediction()
         self._slopes = [1.0 if own else _slope(outcome, scores) for own, scores in zip(calibrated, self._scores)]
         losses = np.array([_losses(outcome, slope * scores) for slope, scores in zip(self._slopes, self._scores)])
-        self.loss: Floats = losses.mean(axis=1)
-        self.standard_error = standard_errors(losses)
-        self.paired_standard_error = paired_standard_errors(losses)
+        self.loss, self.standard_error, self.paired_standard_error = np.full((3, len(self.grid)), np.nan)
+        self.loss[usable] = losses[usable].mean(axis=1)
+        self.standard_error[usable] = standard_errors(losses[usable])
+        self.paired_standard_error[usable] = paired_standard_errors(losses[usable])
         self.seconds = perf_counter() - start
 
-    def _counted(self, fit: Fitted) -> Fitted:
+    def _count(self, fit: Fitted | None) -> None:
         self.fits += 1
-        self.unconverged += not fit.converged
-        return fit
+        self.unconverged += not (fit and fit.converged)
 
     def choose(self, one_se: OneSE = False) -> Choice:
         """The best setting, refitted; or, with `one_se`, the first of the grid within a standard error of it."""
-        start, best = perf_counter(), int(self.loss.argmin())
+        start, best = perf_counter(), int(np.nanargmin(self.loss))
         margin = self.paired_standard_error if one_se == PAIRED else self.standard_error[best] * bool(one_se)
         place = int(np.argmax(self.loss <= self.loss[best] + margin))
         grid, slope = self._adapter.grid, self._slopes[place]
         warm = self._adapter.declaration.get("parameters", {}).get("warm_start")
-        *_, fit = map(self._counted, self._adapter.fits(self._X, self._outcome, grid[0 if warm else place : place + 1]))
+        for fit in self._adapter.fits(self._X, self._outcome, grid[0 if warm else place : place + 1]):
+            self._count(fit)
+        if fit is None:
+            raise self._adapter.no_prediction()
         status = Status(fit.converged, 0, 0.0)
         if self._linear and fit.linear:
             rule = Rule(slope * fit.linear[0], slope * fit.linear[1], status, {})

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
-from contextlib import redirect_stdout
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,9 @@ def _is_linear(adapter: Adapter, kind: str, shape: tuple[int, int], classes: int
     grid = adapter.declaration.get("grid", {})
     longest = max(map(len, grid.values()), default=1)
     settings = [{name: values[min(i, len(values) - 1)] for name, values in grid.items()} for i in range(longest)]
-    fits = list(adapter.fits(*_problem(kind, shape, classes), settings))
+    fits = list(filter(None, adapter.fits(*_problem(kind, shape, classes), settings)))
+    if not fits:
+        raise adapter.no_prediction()
     return all(fit.linear is not None for fit in fits)
 
 
@@ -59,6 +61,6 @@ def probe(declaration: dict[str, Any], kind: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    with redirect_stdout(sys.stderr):
-        found = probe(*json.load(sys.stdin)[:2])
-    print(json.dumps(found))
+    with os.fdopen(os.dup(1), "w") as answer:
+        os.dup2(2, 1)  # whatever the estimator prints, from Python or from C, goes to standard error
+        json.dump(probe(*json.load(sys.stdin)[:2]), answer)

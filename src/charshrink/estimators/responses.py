@@ -24,7 +24,6 @@ from charshrink.estimators.parameters import (
     Valid,
     check_parameters,
 )
-from charshrink.estimators.rule import Choice
 from charshrink.estimators.search import Search
 from charshrink.estimators.signature import one_thread
 from charshrink.outcomes.numeric import Numeric
@@ -61,7 +60,8 @@ class ResponseSignature(BaseEstimator):
         self.tol = tol
         self.max_iter = max_iter
 
-    def _fit(self, X: Floats, outcome: Response, groups: ArrayLike | None) -> Choice:
+    def _fit(self, X: Floats, outcome: Response, groups: ArrayLike | None) -> tuple[Ints, Floats]:
+        """Returns the rows that some fold held out, and their held-out scores."""
         check_parameters(self._valid_parameters, vars(self))
         if self.cv is None or isinstance(self.cv, Integral):
             folds = dealt_folds(5 if self.cv is None else int(self.cv), outcome.strata(), groups)
@@ -80,7 +80,9 @@ class ResponseSignature(BaseEstimator):
         if search.unconverged:
             message = f"{search.unconverged} of {search.fits} fits did not converge. Raise max_iter."
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
-        return choice
+        assert choice.held_out is not None
+        scored = np.unique(np.concatenate([held for _, held in folds]))
+        return scored, choice.held_out[scored]
 
     def predict(self, X: ArrayLike) -> Floats:
         """The number, or the log relative hazard: higher is sooner."""
@@ -149,9 +151,12 @@ class SignatureSurvival(ResponseSignature):
         check_consistent_length(values, outcome.values)
         if outcome.event.sum() < 2:
             raise ValueError(f"y has {outcome.event.sum()} event(s), which is too few to learn from.")
-        held_out = self._fit(values, outcome, groups).held_out
-        assert held_out is not None
-        self.baseline_ = outcome.fit_calibration(held_out, outcome)
+        scored, held_out = self._fit(values, outcome, groups)
+        if not outcome.event[scored].any():
+            raise ValueError(
+                "The folds hold out no sample with an event, so there is no baseline hazard. Hold out more."
+            )
+        self.baseline_ = outcome.take(scored).fit_calibration(held_out, outcome)
         return self
 
     def predict_survival(self, X: ArrayLike, times: ArrayLike) -> Floats:

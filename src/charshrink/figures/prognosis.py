@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -59,6 +61,10 @@ def risk_groups(results: Results) -> Figure:
 def draw_horizon_calibration(axes: Axes, table: DataFrame, name: str) -> None:
     axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)
     axes.plot(table["predicted"], table["observed"], "o-", color=COLOURS[0], clip_on=False)
+    if len(cut_short := table[(table.get("followed", table["count"]) == 0) & (table["observed"] > 0)]):
+        style: Any = {"color": COLOURS[0], "markerfacecolor": "white", "markersize": 6, "clip_on": False}
+        axes.plot(cut_short["predicted"], cut_short["observed"], "v", label="at most: none followed so long", **style)
+        axes.legend(loc="best", fontsize=6.5, handletextpad=0.2)
     if table["observed"].isna().all():
         axes.text(0.5, 0.5, "No one was followed\nfor so long.", ha="center", va="center")
     axes.set(xlabel="Predicted proportion", ylabel="Observed proportion", xlim=(0, 1), ylim=(0, 1))

@@ -37,9 +37,10 @@ def align(model: StoredModel, V: Floats, asked: str = "auto") -> Aligned:
     """`asked` is "auto", "none", "sample" or "cohort"."""
     reference, cautions = model.profile(), []
     genes = int((~np.isnan(V)).any(axis=0).sum())
-    how, reason = _choose(reference, V, genes) if asked == "auto" else (asked, "it was asked for")
+    by_quantiles = genes >= FEWEST_GENES and not model.is_pooled
+    how, reason = _choose(model, V, genes) if asked == "auto" else (asked, "it was asked for")
     if how == "cohort" and len(V) < (FEWEST_SAMPLES if asked == "auto" else 3):
-        how = "sample" if genes >= FEWEST_GENES else "none"
+        how = "sample" if by_quantiles else "none"
         reason += ", but the cohort is too small to align as one"
         cautions.append(f"With {len(V)} sample(s), the cohort is too small to align as one, so a shift may remain.")
     if how == "sample" and genes < FEWEST_GENES:
@@ -47,7 +48,7 @@ def align(model: StoredModel, V: Floats, asked: str = "auto") -> Aligned:
     if how != "cohort":
         values = quantile_normalise(reference, V) if how == "sample" else V
         return Aligned(values, model.scores(values[:, : len(model.genes)]), how, reason, cautions)
-    values, scores, mix, stretch = as_cohort(model, quantile_normalise(reference, V) if genes >= FEWEST_GENES else V)
+    values, scores, mix, stretch = as_cohort(model, quantile_normalise(reference, V) if by_quantiles else V)
     if 0 < len(model.classes) <= NAMED_CLASSES:
         reason += "; its mix of classes seems to be " + ", ".join(
             f"{s:.0%} {name}" for name, s in zip(model.classes, mix)
@@ -66,9 +67,12 @@ def align(model: StoredModel, V: Floats, asked: str = "auto") -> Aligned:
     return Aligned(values, scores, how, reason, cautions, mix)
 
 
-def _choose(reference: Reference, V: Floats, genes: int) -> tuple[str, str]:
+def _choose(model: StoredModel, V: Floats, genes: int) -> tuple[str, str]:
     if not genes:
         return "none", "there are no genes to judge by"
+    if model.is_pooled:
+        return "cohort", "the model was trained on cohorts that were each standardised"
+    reference = model.profile()
     before = shift(reference, V)
     found = f"the typical gene is {before:.2f} standard deviations from the training data"
     if before < SHIFT:

@@ -3,16 +3,18 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from charshrink.data.cohort.interactions import interaction_width
 from charshrink.data.cohort.terms import width_of
 from charshrink.errors import InputError
 from charshrink.files import PathLike, read_json, write_text
 from charshrink.outcomes.kinds import CLASSES, KINDS
 
-FORMAT, VERSION = "charshrink-model", 4
+FORMAT, VERSION = "charshrink-model", 5
 Content = dict[str, Any]
 _CURE = "Use a file from results/<name>/models/, unedited"
 
@@ -62,11 +64,18 @@ def _migrate(content: Content) -> None:
             content["reference"] |= {"anchors": [], "loadings": [], "agreement": []}
     if content["format_version"] < 4:  # it has no sets or intervals, and its covariates are straight lines
         content["margins"] = {}
+    if content["format_version"] < 5:  # its classes share one margin, and its covariates do not interact
+        content["class_margins"] = []
 
 
 def _require(condition: object) -> None:
     if not condition:
         raise ValueError("its parts do not fit together")
+
+
+def _require_possible(what: str, condition: object) -> None:
+    if not np.all(np.asarray(condition)):
+        raise ValueError(f"it has impossible numbers in `{what}`")
 
 
 def _make_arrays(part: Content, **shapes: tuple[int, ...]) -> None:
@@ -88,9 +97,11 @@ def _check_rule(content: Content) -> None:
     _require(all(isinstance(name, str) for name in content["classes"]))
     transform = content["transform"]
     _require(transform["name"] in ("log2", "logcpm", "none"))
-    _require(transform["floor"] > 0 and content["training"]["features"] > 0)
+    _require_possible("floor", 0 < transform["floor"] < np.inf)
+    _require_possible("training", content["training"]["features"] > 0)
+    _require_possible("spread", content["spread"] >= 0)
     if counts := transform.get("counts"):
-        _require(min(counts["prior"], *counts["reference"].values()) > 0)
+        _require_possible("counts", [0 < x < np.inf for x in (counts["prior"], *counts["reference"].values())])
 
 
 def _check_reference(reference: Content, content: Content) -> None:
@@ -103,20 +114,37 @@ def _check_reference(reference: Content, content: Content) -> None:
     _require(reference["loadings"].ndim == 2 and len(reference["loadings"]) == len(anchors))
     _require(np.isfinite(reference["loadings"]).all() and np.isfinite(reference["agreement"]).all())
     _require(len(reference["agreement"]) == (2 if anchors else 0))
-    _require(min(reference["limit"], *reference["shares"], *reference["priors"]) > 0)
+    _require_possible("limit", reference["limit"] > 0)
+    _require_possible("within", reference["within"] >= 0)
+    _require_possible("agreement", [0 <= share <= 1 for share in reference["agreement"]])
+    for name in ("shares", "priors"):
+        _require_possible(name, [*(reference[name] > 0), abs(reference[name].sum() - 1) < 1e-3])
     _require(reference["genes"][: len(content["genes"])] == content["genes"])
 
 
 def _check_additions(content: Content) -> None:
-    joint, site = content["joint"], content["site"]
+    site = content["site"]
     _require(all(isinstance(name, str) for names in content["aliases"].values() for name in names))
     _require(site is None or isinstance(site["distrust"], str))
-    _require(all(margin is None or margin >= 0 for margin in content["margins"].values()))
-    if joint is not None:
-        for part in (part for part in joint["covariates"] if "levels" not in part):
-            _require(part["spread"] > 0 and np.isfinite(part["centre"]))
-            for curve in part.get("curves", ()):
-                _make_arrays({"points": part["points"], "curve": curve}, points=(len(curve),), curve=(len(curve),))
-        columns = sum(map(width_of, joint["covariates"]))
-        scores = len(content["intercept"])
-        _make_arrays(dict(joint), weights=(columns, scores) if columns else (0,), intercept=(scores,), slope=())
+    _require(len(content["class_margins"]) in (0, len(content["classes"])))
+    for margins in (content["margins"], *content["class_margins"]):
+        _require(margins.keys() == content["margins"].keys())
+        rising = [0, *(np.inf if margins[key] is None else margins[key] for key in sorted(margins, key=float))]
+        _require_possible("margins", [smaller <= larger for smaller, larger in pairwise(rising)])
+    if content["joint"] is not None:
+        _check_joint(content["joint"], len(content["intercept"]))
+
+
+def _check_joint(joint: Content, scores: int) -> None:
+    covariates = joint["covariates"]
+    for part in covariates:
+        if "levels" in part:
+            _require_possible("levels", [0 < share <= 1 for share in part["levels"].values()])
+            continue
+        _require_possible("covariates", 0 < part["spread"] < np.inf and np.isfinite(part["centre"]))
+        for curve in part.get("curves", ()):
+            _make_arrays({"points": part["points"], "curve": curve}, points=(len(curve),), curve=(len(curve),))
+            _require_possible("points", np.diff(part["points"]) > 0)
+    columns = sum(map(width_of, covariates)) + interaction_width(covariates)
+    _make_arrays(dict(joint), weights=(columns, scores) if columns else (0,), intercept=(scores,), slope=())
+    _require_possible("slope", joint["slope"] >= 0)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from charshrink.arrays import Floats, Ints
-from charshrink.data.cohort.terms import Annotations, coded, learn_coding, width_of
+from charshrink.data.cohort.interactions import all_terms, interaction_width, learn_terms
+from charshrink.data.cohort.terms import Annotations, width_of
 from charshrink.data.options import find
 from charshrink.outcomes.base import Outcome
 from charshrink.results.records import Joint
@@ -24,8 +25,8 @@ def fit_joint(
     In-sample scores would always seem to add something. The genes' slope cannot be negative. One of the
     annotations may be the `batch`.
     """
-    covariates = learn_coding(annotations, rows, outcome.effective_sample_size(rows), batch)
-    Z, working = coded(covariates, annotations, rows), outcome.working_response()
+    covariates = learn_terms(annotations, rows, outcome, rows, batch)
+    Z, working = all_terms(covariates, annotations, rows), outcome.working_response()
     m = working.shape[1]
     level, unit = outcome.level(), outcome.unit()
     genes = np.zeros((len(rows), m)) if held_out is None else held_out - held_out.mean(axis=0)
@@ -55,7 +56,7 @@ def fit_joint(
 def without_batch(joint: Joint, batch: str | None) -> Joint:
     """The model for new patients, who are of no training batch and count as average in it."""
     kept = [not find(batch, [covariate["name"]]) for covariate in joint["covariates"]]
-    terms = np.repeat(kept, list(map(width_of, joint["covariates"])))
+    terms = np.repeat([*kept, True], [*map(width_of, joint["covariates"]), interaction_width(joint["covariates"])])
     covariates = [covariate for covariate, own in zip(joint["covariates"], kept) if own]
     return joint | {"covariates": covariates, "weights": [row for row, own in zip(joint["weights"], terms) if own]}
 
@@ -63,5 +64,7 @@ def without_batch(joint: Joint, batch: str | None) -> Joint:
 def joint_scores(joint: Joint, annotations: Annotations, rows: Ints, genes: Floats | float = 0.0) -> Floats:
     weights = np.reshape(joint["weights"], (-1, len(joint["intercept"])))
     return (
-        joint["slope"] * genes + np.array(joint["intercept"]) + coded(joint["covariates"], annotations, rows) @ weights
+        joint["slope"] * genes
+        + np.array(joint["intercept"])
+        + all_terms(joint["covariates"], annotations, rows) @ weights
     )

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.batches import faults_by_batch
 from charshrink.data.cohort.counts import reference_genes, reference_share
-from charshrink.data.cohort.quality import FAILED_LIBRARY, faults, rank_correlation
+from charshrink.data.cohort.quality import FAILED_LIBRARY, rank_correlation
 from charshrink.data.cohort.scale import choose_scale
 from charshrink.data.cohort.transform import transform
 from charshrink.data.columns import column_means
@@ -55,7 +56,7 @@ def preprocess(
     reference, used = model.profile(), len(model.genes)
     found = match_features(model.genes, model.symbols, dataset, model.aliases)
     present = found.columns >= 0
-    if not allow_missing or not present.any():
+    if not (allow_missing or model.is_pooled) or not present.any():
         model.require(path, [gene for gene, there in zip(model.genes, present) if not there])
     failures = _failures(model, dataset, found, transformed)
     sound = np.setdiff1d(np.arange(len(dataset.samples)), list(failures))
@@ -94,7 +95,8 @@ def preprocess(
 def _failures(model: StoredModel, dataset: Dataset, found: Matches, transformed: bool) -> dict[int, str]:
     """A site's model compares a sample with no other, so that its result is the same in any company."""
     X = dataset.values
-    failures = {} if model.site else {row: fault.reason for row, fault in faults(X).items() if fault.broken}
+    found_faults = {} if model.site else faults_by_batch(X, dataset.batches(model.training.get("batch")).values())
+    failures = {row: fault.reason for row, fault in found_faults.items() if fault.broken}
     present = found.columns >= 0
     weights = model.weights[present] + 1e-300
     lost = np.isnan(X[:, found.columns[present]]) @ weights > MOST_LOST * weights.sum()
@@ -131,9 +133,11 @@ def _on_scale(
     name, counts = model.transform["name"], model.transform.get("counts")
     foreign = bool(counts and not reference_share(dataset.features, counts))  # the model cannot measure its depth
     other = None
-    if adaptable and (suited != name or foreign):
+    if adaptable and (suited != name or foreign or model.is_pooled):
         own = replace(dataset, values=dataset.values.copy(), notes=[])
         transform(path, own, suited)
+        if model.is_pooled:  # each of its cohorts had its own transform too
+            return matches.values(own), own.transform, False, []
         warning = f"The data are on another scale than the training file, so their transform is {suited}: {reason}."
         other = matches.values(own), own.transform, False, [warning]
         negative = np.mean(dataset.values < 0)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.batches import without_offsets
 from charshrink.data.columns import imputed
 from charshrink.data.dataset import Dataset
 from charshrink.model.coexpression import ANCHORS, compare, structure_of
@@ -35,6 +36,7 @@ def reference_of(dataset: Dataset, genes: Ints, usable: Ints, priors: Any = None
     places = [int(np.flatnonzero(columns == anchor)[0]) for anchor in anchors]
     shares = np.bincount(y) / len(y)
     means, within = _moments(V, y)
+    batches = list(dataset.batches().values())
     reference = Reference(
         genes=[dataset.features[i] for i in columns],
         symbols=[dataset.symbols[i] for i in columns],
@@ -44,7 +46,7 @@ def reference_of(dataset: Dataset, genes: Ints, usable: Ints, priors: Any = None
         within=_rounded(within),
         limit=1.0,
         anchors=places,
-        loadings=structure_of(V[:, places], y).loadings.round(3),
+        loadings=structure_of(without_offsets(V[:, places], batches, np.eye(y.max() + 1)[y]), y).loadings.round(3),
         agreement=_agreement(dataset, y, usable),
     )
     if len(genes):
@@ -118,7 +120,7 @@ def _agreement(dataset: Dataset, y: Ints, usable: Ints) -> list[float]:
     shares = []
     for ours, theirs in permutations((np.flatnonzero(side), np.flatnonzero(~side))):
         anchors = usable[_strongest(dataset.values, y, ours, usable)[:ANCHORS]]
-        V = imputed(dataset.values[:, anchors])
+        V = without_offsets(imputed(dataset.values[:, anchors]), dataset.batches().values(), np.eye(y.max() + 1)[y])
         found = compare(structure_of(V[ours], y[ours]), V[theirs], np.bincount(y[ours]) / len(ours))
         if found:
             shares.append((np.clip(found.value / found.expected, 0, 1), np.clip(found.spread, 0.05, 1)))

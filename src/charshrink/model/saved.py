@@ -43,6 +43,8 @@ class Model(StoredModel):
         The genes' other IDs, from a gene table.
     margins : dict
         For each coverage, the held-out miss that so many training samples kept within; None if they were too few.
+    class_margins : list of dict
+        The same for each class, from its own samples.
 
     Examples
     --------
@@ -65,7 +67,7 @@ class Model(StoredModel):
                 parts["reference"] = Reference(**parts["reference"])
             model = cls(**parts)
             if not model.transfer.check_calibration():
-                raise ValueError("its calibration is not whole")
+                raise ValueError("its calibration is not whole, or has impossible numbers")
             return model
 
     def predict(

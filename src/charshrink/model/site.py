@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,11 +12,11 @@ import numpy as np
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.columns import imputed
 from charshrink.data.dataset import Dataset
-from charshrink.errors import InputError
+from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.model.alignment import FEWEST_SAMPLES, SHIFT, align, shift
 from charshrink.model.coexpression import coexpression
-from charshrink.model.conformal import margins_of
+from charshrink.model.conformal import with_margins
 from charshrink.model.joint import joint_scores
 from charshrink.model.prediction import no_calls, read_covariates
 from charshrink.model.preprocess import Preprocessed, preprocess
@@ -56,6 +57,9 @@ def adapt(
     """If `labelled`, the data set has an outcome of the model's kind, and its subjects."""
     if model.site:
         raise InputError(path, "the model is adapted to a site already", "Adapt the model that the study saved")
+    if model.is_pooled and len(cohorts := dataset.batches(model.training.get("batch"))) > 1:
+        cure = f"Choose one, as with --where {shlex.quote(model.training['batch'] + '=' + next(iter(cohorts)))}"
+        raise InputError(path, f"it holds the cohorts {listed(cohorts)}, and a model is adapted to one site", cure)
     prepared = preprocess(model, path, dataset, True, transformed, allow_missing)
     if len(prepared.sound) < FEWEST_SAMPLES:
         cause = f"it has {len(prepared.sound)} sound sample(s), too few to learn a site's alignment from"
@@ -73,7 +77,7 @@ def adapt(
         warnings += guess.cautions
     else:
         member = known
-    shifted = shift(reference, prepared.V) >= SHIFT
+    shifted = model.is_pooled or shift(reference, prepared.V) >= SHIFT
 
     def learnt_from(kept: Bools) -> Map:
         if not shifted:
@@ -112,9 +116,9 @@ def _calibrated(model: StoredModel, path: PathLike, labelled: Dataset, scores: F
         if any(reasons):
             raise InputError(path, f"for some samples, {max(reasons)}", "Give it in the unit of the training data")
         scores = joint_scores(model.joint, covariates, np.arange(len(scores)), scores)
+    Transfer.of(model).check_unit(path, labelled.outcome)
     model, offsets, notes = Transfer.of(model).levelled(labelled.outcome, scores, labelled.groups)
-    margins = margins_of(labelled.outcome, scores + offsets, labelled.groups)
-    return Levelled(replace(model, margins=margins), offsets, notes)
+    return Levelled(with_margins(model, labelled.outcome, scores + offsets, labelled.groups), offsets, notes)
 
 
 def _map(reference: Reference, X: Floats, mix: Floats) -> Map:

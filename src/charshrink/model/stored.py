@@ -46,6 +46,11 @@ class Reference:
         mean = shares @ self.means
         return mean, np.sqrt(np.maximum(self.within + shares @ (self.means - mean) ** 2, 1e-24))
 
+    def has_levels(self) -> bool:
+        """Whether the genes' means differ by more than a gene varies."""
+        centre, spread = self.mixture(self.shares)
+        return bool(centre.std() > np.median(spread))
+
 
 @dataclass
 class StoredModel:
@@ -68,6 +73,7 @@ class StoredModel:
     site: Site | None = None
     aliases: dict[str, list[str]] = field(default_factory=dict)
     margins: dict[str, float | None] = field(default_factory=dict)
+    class_margins: list[dict[str, float | None]] = field(default_factory=list)
 
     @property
     def outcome(self) -> Outcome:
@@ -78,6 +84,11 @@ class StoredModel:
     def calibration(self) -> dict[str, Any]:
         """What predictions need beside the scores. The file keeps it under `learnt`."""
         return self.learnt
+
+    @property
+    def is_pooled(self) -> bool:
+        """Whether it takes values that are standardised within their cohort. A site's model has that built in."""
+        return bool(self.training.get("cohorts")) and self.site is None
 
     def save(self, path: PathLike) -> None:
         """Write the model in the current format."""
@@ -108,6 +119,13 @@ class StoredModel:
             )
         margin = self.margins[f"{coverage:g}"]
         return np.inf if margin is None else margin
+
+    def margin_by_score(self, coverage: float = COVERAGE) -> Floats | None:
+        """The same for each class, or for the one score. A model of format 4 has one margin for all classes."""
+        if (overall := self.margin(coverage)) is None:
+            return None
+        own = [margins[f"{coverage:g}"] for margins in self.class_margins] or [overall] * len(self.coef)
+        return np.array([np.inf if margin is None else margin for margin in own])
 
     def profile(self) -> Reference:
         """The `reference` or, for a version 1 model, one in which every class has the overall mean."""

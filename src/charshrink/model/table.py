@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from charshrink.arrays import Floats
 from charshrink.data.cohort.non_genes import set_clinical_aside
 from charshrink.data.dataset import Dataset
 from charshrink.data.names import names_a_sample
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset
-from charshrink.errors import InputError
+from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.model.prediction import Prediction, predict
 from charshrink.model.stored import StoredModel
@@ -29,7 +30,7 @@ from charshrink.outcomes.kinds import ALIGNMENTS
 def read_samples(path: PathLike, keys: Mapping[str, Any], model: StoredModel) -> Dataset:
     """A file with several columns for each sample is read by the same one as the training file."""
     covariates = [covariate["name"] for covariate in model.joint["covariates"]] if model.joint else []
-    options = ReadOptions.of({**keys, "covariates": covariates})
+    options = ReadOptions.of({"batch": model.training.get("batch"), **keys, "covariates": covariates})
     known = {*model.genes, *(name for gene in model.genes for name in model.aliases.get(gene, ()))}
     if measure := not options.measure and model.training.get("measure"):
         with suppress(InputError):  # it has no such columns, and is read on its own terms
@@ -62,11 +63,27 @@ def prediction_table(
     if not model.training.get("converged"):
         told.append("Some of the fits that made this model did not converge.")
     table = table.assign(**last, reason=list(result.reasons))
-    if (margin := model.margin(coverage)) is None:
+    if (margins := model.margin_by_score(coverage)) is None:
         return table, told
-    if np.isinf(margin):
-        told.append(f"The model has seen too few subjects to rule anything out at {coverage:.0%}. Lower the coverage.")
-    return table.assign(**Transfer.of(model).sureness(result.scores, result.called, trusted, margin)), told
+    told += _on_margins(model, margins, coverage)
+    return table.assign(**Transfer.of(model).sureness(result.scores, result.called, trusted, margins)), told
+
+
+def _on_margins(model: StoredModel, margins: Floats, coverage: float) -> list[str]:
+    if np.isinf(margins).all():
+        return [f"The model has seen too few subjects to rule anything out at {coverage:.0%}. Lower the coverage."]
+    if small := [name for name, margin in zip(model.classes, margins) if np.isinf(margin)]:
+        needed = round(coverage / (1 - coverage))
+        return [
+            f"The model has seen fewer than {needed} subjects of {listed(small)}, too few for sets of {coverage:.0%}. "
+            "Such a class is never ruled out."
+        ]
+    if model.classes and not model.class_margins and model.profile().shares.min() < 0.5 / len(model.classes):
+        return [
+            "In a model of format 4, `plausible` holds only on average, and often leaves out a rare class. Run its "
+            "study again for sets that hold for each class."
+        ]
+    return []
 
 
 def predicted_frame(

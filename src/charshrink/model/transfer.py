@@ -11,6 +11,9 @@ import numpy as np
 from scipy.special import softmax
 
 from charshrink.arrays import Bools, Floats, Ints
+from charshrink.data.cohort.numbers import SAME_UNIT, unit_in
+from charshrink.errors import InputError
+from charshrink.files import PathLike
 from charshrink.model.stored import StoredModel
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.classes import decide, log_posterior
@@ -39,7 +42,7 @@ class Transfer(ABC):
         return TRANSFERS[model.kind](model)
 
     def check_calibration(self) -> bool:
-        """Returns whether the model's calibration is whole."""
+        """Returns whether the model's calibration is whole, and its numbers are possible."""
         return True
 
     @abstractmethod
@@ -70,11 +73,14 @@ class Transfer(ABC):
         """Returns each sample's share in each profile (n×profiles), if its outcome says more than was `guessed`."""
         return None
 
+    def check_unit(self, path: PathLike, outcome: Outcome) -> None:  # noqa: B027
+        """Refuses a site's outcome that may be in another unit than the model's."""
+
     def levelled(self, outcome: Outcome, scores: Floats, groups: Ints) -> Levelled:
         """Returns the model at the level of a site, from the held-out `scores` of its samples with this `outcome`."""
         return Levelled(self.model, np.zeros((len(scores), 1)), [])
 
-    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margin: float) -> dict[str, Any]:
+    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margins: Floats) -> dict[str, Any]:
         """Returns the columns of `predict`'s table that say what cannot be ruled out."""
         return {}
 
@@ -96,7 +102,8 @@ class ClassesTransfer(Transfer):
         threshold = self.model.calibration
         if not threshold:
             return True
-        return len(self.model.classes) == 2 and threshold["class"] in (0, 1) and np.isfinite(threshold["log_odds"])
+        possible = np.isfinite(threshold["log_odds"]) and 0 < threshold.get("sensitivity", 0.5) < 1
+        return len(self.model.classes) == 2 and threshold["class"] in (0, 1) and possible
 
     def uninformed_scores(self) -> Floats:
         return np.log(self.model.profile().priors)
@@ -153,12 +160,12 @@ class ClassesTransfer(Transfer):
         columns = self.model.outcome.prediction_columns({"probabilities": softmax(scores, axis=1), "called": called})
         return columns, {"call": np.where(trusted, columns["predicted"], "")}
 
-    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margin: float) -> dict[str, Any]:
+    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margins: Floats) -> dict[str, Any]:
         """The predicted class comes first, and then the others from the likeliest down."""
         logs, names = log_posterior(scores), self.model.classes
         sets = []
         for row, first in zip(logs, logs.argmax(axis=1) if called is None else called):
-            others = [j for j in np.argsort(-row) if j != first and (-row[j] <= margin or j == row.argmax())]
+            others = [j for j in np.argsort(-row) if j != first and (-row[j] <= margins[j] or j == row.argmax())]
             sets.append("; ".join(names[j] for j in (first, *others)))
         return {"plausible": np.where(trusted, sets, "")}
 
@@ -202,12 +209,13 @@ class NumericTransfer(ResponseTransfer):
             model = replace(model, intercept=model.intercept + gap)
         return Levelled(model, offsets[:, None], [f"The intercept was refitted to this site: {gap:+.3g}."])
 
-    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margin: float) -> dict[str, Any]:
+    def sureness(self, scores: Floats, called: Ints | None, trusted: Bools, margins: Floats) -> dict[str, Any]:
         centre = np.where(trusted, scores[:, 0], np.nan)
-        return {"low": centre - margin, "high": centre + margin}
+        return {"low": centre - margins[0], "high": centre + margins[0]}
 
 
 FEWEST_EVENTS = 5  # to refit a baseline hazard
+OTHER_UNIT = 3.0  # the ratio of two cohorts' times from which their units are in doubt
 
 
 class SurvivalTransfer(ResponseTransfer):
@@ -216,7 +224,28 @@ class SurvivalTransfer(ResponseTransfer):
         parts = {name: np.array(self.model.calibration[name], float) for name in names}
         if not all(part.ndim == 1 and np.isfinite(part).all() for part in parts.values()):
             return False
-        return len(parts["times"]) == len(parts["hazard"]) and len(parts["cutoffs"]) > 0
+        if any((np.diff(part) < -1e-9).any() for part in parts.values()):  # each of them only rises
+            return False
+        if any((parts[name] < 0).any() for name in ("times", "hazard", "horizons")):
+            return False
+        return len(parts["times"]) == len(parts["hazard"]) > 0 and len(parts["cutoffs"]) > 0
+
+    def check_unit(self, path: PathLike, outcome: Outcome) -> None:
+        """Sicker patients have earlier events, but another unit moves the length of follow-up as well."""
+        assert isinstance(outcome, Survival)
+        training, old = self.model.training, self.model.calibration
+        ours = training.get("unit") or unit_in(training.get("outcome", ""))
+        theirs = outcome.measured_in or unit_in(outcome.name)
+        if theirs == SAME_UNIT or (ours and theirs == ours) or outcome.event_count() < FEWEST_EVENTS:
+            return
+        usual, here = np.median(old["times"]), np.median(outcome.time[outcome.event])
+        ratios = np.array([here / usual, outcome.time.max() / max(old["times"])])
+        if (ratios > OTHER_UNIT).all() or (ratios < 1 / OTHER_UNIT).all():
+            cause = f"{outcome.name!r} may be in another unit: its events come near {here:.4g}, not {usual:.4g}"
+            cure = f"Write it in the unit of the training data. If it is in that already, give --time-unit {SAME_UNIT}"
+            if training.get("unit"):
+                cure = f"The model counts in {ours}s. Say what this file counts in, as with --time-unit days"
+            raise InputError(path, cause, cure)
 
     def levelled(self, outcome: Outcome, scores: Floats, groups: Ints) -> Levelled:
         """The site's own baseline hazard. Past its last patient, the old one goes on at the site's level."""

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from charshrink.arrays import Bools, Floats
-from charshrink.model.alignment import SHIFT, Aligned, align, nearest_mix, shift
+from charshrink.arrays import Bools, Floats, Ints
+from charshrink.data.cohort.batches import without_offsets
+from charshrink.model.alignment import FEWEST_SAMPLES, SHIFT, Aligned, align, nearest_mix, shift
 from charshrink.model.coexpression import Coexpression, coexpression
 from charshrink.model.stored import StoredModel, distances
 from charshrink.model.transfer import Transfer
@@ -38,8 +40,11 @@ class Assessed(NamedTuple):
     reasons: list[str]
 
 
-def assess(model: StoredModel, V: Floats, asked: str = "auto") -> Assessed:
-    """V has the samples' values of the reference's genes. A site's model judges each sample by itself."""
+def assess(model: StoredModel, V: Floats, asked: str = "auto", batches: Iterable[Ints] = ()) -> Assessed:
+    """V has the samples' values of the reference's genes. A site's model judges each sample by itself.
+
+    `batches` are the rows of each, if the samples come in several.
+    """
     reference = model.profile()
     by_site = model.site is not None and asked in ("auto", "none")
     aligned = align(model, V, "none" if by_site else asked)
@@ -48,19 +53,32 @@ def assess(model: StoredModel, V: Floats, asked: str = "auto") -> Assessed:
         unfamiliar = distances(reference, aligned.values[:, : len(model.genes)]) > reference.limit
     found, shrinkage, refusal = None, 1.0, model.site["distrust"] if model.site else ""
     if not by_site and not np.isnan(V).all():
-        shifted = aligned.how != "none" and shift(reference, V) >= SHIFT
+        shifted = aligned.how != "none" and (model.is_pooled or shift(reference, V) >= SHIFT)
         mix = aligned.mix if shifted and aligned.mix is not None else nearest_mix(reference, aligned.values)
-        found = coexpression(reference, aligned.values, mix) if model.reference else None
+        found = coexpression(reference, without_offsets(aligned.values, batches), mix) if model.reference else None
         refusal = refusal or coexpression_failure(found, shifted)
-        if aligned.how != "cohort" and shift(reference, aligned.values) >= (
-            CLEAR_SHIFT if model.reference else CLEAR_SHIFT_OF_V1
-        ):
+        if aligned.how != "cohort" and _stays_shifted(model, V, aligned, asked):
             refusal, shifted, found = refusal or SHIFTED, True, found if refusal else None
         if shifted or refusal:
             shrinkage = shrinkage_for(model, aligned.scores, found)
     reasons = [refusal or (UNFAMILIAR if unfamiliar is not None and unfamiliar[i] else "") for i in range(len(V))]
     scores = aligned.scores if shrinkage == 1 else Transfer.of(model).shrunk(aligned.scores, shrinkage)
     return Assessed(aligned, scores, shrinkage, found, unfamiliar, reasons)
+
+
+def _stays_shifted(model: StoredModel, V: Floats, aligned: Aligned, asked: str) -> bool:
+    """Whether a clear shift is left, or a few samples cannot show that it is gone.
+
+    Matching quantiles gives any sample ordinary values. The order of its genes shows whether they are the right ones,
+    but only if the genes had levels of their own in training, which log ratios do not.
+    """
+    reference, clear = model.profile(), CLEAR_SHIFT if model.reference else CLEAR_SHIFT_OF_V1
+    left = shift(reference, aligned.values)
+    if left >= clear or (model.is_pooled and asked == "auto"):
+        return True
+    if asked != "auto" or len(V) >= FEWEST_SAMPLES or shift(reference, V) < clear:
+        return False
+    return left >= SHIFT or not reference.has_levels()
 
 
 def coexpression_failure(found: Coexpression | None, shifted: bool = True) -> str:

@@ -24,6 +24,7 @@ class Outcome(ABC):
     grid_loss: ClassVar[str]  # what a declared estimator is tuned by
     fewest_tested: ClassVar[int]  # the samples that a test set needs for a score
     names: Sequence[str]  # of the classes, if there are any
+    cohorts: Ints  # a code for each sample's cohort, if several were pooled; otherwise empty
     name: str  # of the column that a number or a time came from
 
     @abstractmethod
@@ -61,8 +62,8 @@ class Outcome(ABC):
     def fields(self) -> dict[str, Any]:
         """Returns the fields in which a `Dataset` keeps it."""
 
-    def event_count(self) -> int | None:
-        """Returns the number of events, or None for an outcome that has none."""
+    def event_count(self, groups: Ints | None = None) -> int | None:
+        """Returns the number of events, or None for an outcome that has none. With `groups`, a subject's is one."""
         return None
 
     def subjects_by_class(self, groups: Ints) -> dict[str, int]:
@@ -155,17 +156,24 @@ class Outcome(ABC):
         """The number of columns in a model's scores."""
         return 1
 
+    def by_cohort(self) -> list[Ints]:
+        """Returns the rows of each pooled cohort, or all rows as one."""
+        if not len(self.cohorts):
+            return [np.arange(len(self))]
+        return [np.flatnonzero(self.cohorts == code) for code in np.unique(self.cohorts)]
+
     def permuted(self, groups: Ints, rng: np.random.Generator) -> Self:
-        """Subjects with one outcome exchange it. Those whose samples differ shuffle their own."""
+        """Within a cohort, subjects with one outcome exchange it. Those whose samples differ shuffle their own."""
         codes = self.codes()
         source = np.arange(len(self))
-        uniform = []
-        for group in range(groups.max() + 1):
-            rows = np.flatnonzero(groups == group)
-            if len(set(codes[rows])) == 1:
-                uniform.append(rows)
-            else:
-                source[rows] = rng.permutation(rows)
-        for rows, donor in zip(uniform, rng.permutation([rows[0] for rows in uniform])):
-            source[rows] = donor
+        for cohort in self.by_cohort():
+            uniform = []
+            for group in np.unique(groups[cohort]):
+                rows = cohort[groups[cohort] == group]
+                if len(set(codes[rows])) == 1:
+                    uniform.append(rows)
+                else:
+                    source[rows] = rng.permutation(rows)
+            for rows, donor in zip(uniform, rng.permutation([rows[0] for rows in uniform])):
+                source[rows] = donor
         return self.take(source)

@@ -1,7 +1,7 @@
 """Classes as an outcome, and how good a rule's predictions of them are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -56,6 +56,7 @@ class Classes(Outcome):
 
     labels: Ints
     names: Sequence[str] = ()
+    cohorts: Ints = field(default_factory=lambda: np.empty(0, int))
 
     kind = "classes"
     score_names = ("error", "balanced_error", "auc")
@@ -72,7 +73,9 @@ class Classes(Outcome):
         return len(self.labels)
 
     def take(self, rows: Ints) -> Self:
-        return replace(self, labels=self.labels[rows])
+        return replace(
+            self, labels=self.labels[rows], cohorts=self.cohorts[rows] if len(self.cohorts) else self.cohorts
+        )
 
     def codes(self) -> Ints:
         return self.labels

@@ -5,6 +5,7 @@ Nothing here makes a table of all pairs of samples.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -44,9 +45,38 @@ class RiskSets:
         hazard -= self.event * self._by_time(self.at, self.gone / sums)[self.place]
         return np.log(sums) - risk[self.events], weights * hazard
 
+    def information(self, X: Floats, risk: Floats, expected: Floats) -> Floats:
+        """The information (q×q) on the coefficients of X, where they give this risk and `partial`'s expected events."""
+        weights = np.exp(np.maximum(risk - risk.max(), -500))
+        means = np.transpose([self.sums(weights * column) for column in X.T]) / self.sums(weights)[:, None]
+        return (X.T * expected) @ X - means.T @ means
+
     def hazard(self, risk: Floats) -> Floats:
         """Breslow's cumulative hazard of a sample with a risk of zero, at each of `times`."""
         return np.cumsum(self.deaths / self._by_time(self.place, np.exp(risk))[::-1].cumsum()[::-1])
+
+
+class StratifiedRiskSets(RiskSets):
+    """Patients are compared only within their `strata`, each of which has a baseline hazard of its own.
+
+    `hazard` is still that of all of them together.
+    """
+
+    def __init__(self, time: Floats, event: Bools, strata: Sequence[Ints]) -> None:
+        super().__init__(time, event)
+        self.parts = [(rows, RiskSets(time[rows], event[rows])) for rows in strata if event[rows].any()]
+        self.events = np.concatenate([self.events[:0], *(rows[sets.events] for rows, sets in self.parts)])
+
+    def partial(self, risk: Floats) -> tuple[Floats, Floats]:
+        terms, expected = [np.empty(0)], np.zeros(len(risk))
+        for rows, sets in self.parts:
+            own, expected[rows] = sets.partial(risk[rows])
+            terms.append(own)
+        return np.concatenate(terms), expected
+
+    def information(self, X: Floats, risk: Floats, expected: Floats) -> Floats:
+        each = (sets.information(X[rows], risk[rows], expected[rows]) for rows, sets in self.parts)
+        return sum(each, np.zeros((X.shape[1], X.shape[1])))
 
 
 class CoxFit(NamedTuple):
@@ -68,10 +98,7 @@ def fit_cox(X: Floats, sets: RiskSets, ridge: float = 1e-8) -> CoxFit:
     coef = np.zeros(Z.shape[1])
     terms, expected = sets.partial(Z @ coef)
     for _ in range(NEWTON_STEPS):
-        risk = Z @ coef
-        weights = np.exp(np.maximum(risk - risk.max(), -500))
-        means = np.transpose([sets.sums(weights * column) for column in Z.T]) / sets.sums(weights)[:, None]
-        information = (Z.T * expected) @ Z - means.T @ means + ridge * np.eye(len(coef))
+        information = sets.information(Z, Z @ coef, expected) + ridge * np.eye(len(coef))
         gradient = Z.T @ (sets.event - expected) - ridge * coef
         step = np.linalg.solve(information, gradient)
         if converged := bool(gradient @ step < 1e-10):

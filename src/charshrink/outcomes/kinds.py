@@ -31,6 +31,7 @@ KINDS = tuple(KIND)
 OUTCOME_KEYS = tuple(key for kind in KIND.values() for key in kind.keys)
 COVERAGES = (0.8, 0.9, 0.95)  # how often a prediction's set or interval can be asked to hold the truth
 COVERAGE = 0.9
+POOLED_COHORT = "cohort"  # the annotation that says which file a pooled sample came from
 ALIGNMENTS = ("auto", "none", "sample", "cohort")
 
 
@@ -82,3 +83,13 @@ def kind_of(entry: Mapping[str, Any]) -> str:
 def score_in(columns: Any) -> str:
     """The main score among a table's columns."""
     return next(kind.score for kind in KIND.values() if kind.score in columns)
+
+
+def is_pooled(entry: Mapping[str, Any]) -> bool:
+    """Whether a data set's config entry joins several cohorts."""
+    return bool(entry.get("pool") or entry.get("cohort"))
+
+
+def batch_of(entry: Mapping[str, Any]) -> str | None:
+    """The annotation whose values are each held out in turn: the batches, or the pooled cohorts."""
+    return entry.get("cohort", POOLED_COHORT) if is_pooled(entry) else entry.get("batch")

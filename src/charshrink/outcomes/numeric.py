@@ -49,7 +49,14 @@ class Numeric(Response):
         return len(np.unique(self.y[rows])) > 1
 
     def working_response(self) -> Floats:
-        return self.values - self.y.mean()
+        return self._centred(self.y)[:, None]
+
+    def _centred(self, values: Floats) -> Floats:
+        """Less the mean of each one's own cohort."""
+        centred = values.copy()
+        for rows in self.by_cohort():
+            centred[rows] -= values[rows].mean()
+        return centred
 
     def target(self, level: float, unit: float) -> Floats:
         return (self.y - level) / unit
@@ -69,7 +76,7 @@ class Numeric(Response):
         return float(len(self) / 2 * np.log(variance)), errors / variance
 
     def calibrate(self, scores: Floats, offsets: Floats) -> tuple[float, Floats]:
-        left = self.y - offsets
+        left = self._centred(self.y) if len(self.cohorts) else self.y - offsets
         slope = max(float(scores @ left / (scores @ scores + 1e-300)), LEAST_SLOPE)
         squares = (left - slope * scores) ** 2 + 1e-12 * self.y.var()
         return slope, (np.log(2 * np.pi * squares.mean()) + squares / squares.mean()) / 2

@@ -29,6 +29,7 @@ class Response(Outcome):
     name: str = ""
     measured_in: str = ""
     settings: Mapping[str, Any] = field(default_factory=dict)
+    cohorts: Ints = field(default_factory=lambda: np.empty(0, int))
 
     width: ClassVar[int]  # the columns of `values`
     prediction_name: ClassVar[str]  # the column of a table that has the score
@@ -39,7 +40,9 @@ class Response(Outcome):
         return len(self.values)
 
     def take(self, rows: Ints) -> Self:
-        return replace(self, values=self.values[rows])
+        return replace(
+            self, values=self.values[rows], cohorts=self.cohorts[rows] if len(self.cohorts) else self.cohorts
+        )
 
     def known(self) -> Bools:
         return np.asarray(~np.isnan(self.values).any(axis=1))

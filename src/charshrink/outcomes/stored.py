@@ -22,13 +22,14 @@ def stored_outcome(
     name: str,
     unit: str = "",
     settings: Mapping[str, Any] | None = None,
+    cohorts: Ints | None = None,
 ) -> Outcome:
     """A data set's outcome. A `response` shows its kind by its number of columns."""
+    cohorts = np.empty(0, int) if cohorts is None else cohorts
     if not response.size:
-        return Classes(labels, classes)
-    return next(kind for kind in RESPONSES.values() if kind.width == response.shape[1])(
-        response, name, unit, settings or {}
-    )
+        return Classes(labels, classes, cohorts)
+    kind = next(kind for kind in RESPONSES.values() if kind.width == response.shape[1])
+    return kind(response, name, unit, settings or {}, cohorts)
 
 
 def outcome_without_samples(kind: str, classes: Sequence[str], name: str) -> Outcome:

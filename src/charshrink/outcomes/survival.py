@@ -11,7 +11,7 @@ import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.outcomes.base import Calibration
-from charshrink.outcomes.cox import RiskSets, concordance_index, fit_cox, kaplan_meier
+from charshrink.outcomes.cox import RiskSets, StratifiedRiskSets, concordance_index, fit_cox, kaplan_meier
 from charshrink.outcomes.response import LEAST_SLOPE, Response
 
 RISK_GROUPS = 3  # unless the settings say otherwise
@@ -57,10 +57,12 @@ class Survival(Response):
 
     @cached_property
     def risk_sets(self) -> RiskSets:
+        if len(self.cohorts):
+            return StratifiedRiskSets(self.time, self.event, self.by_cohort())
         return RiskSets(self.time, self.event)
 
-    def event_count(self) -> int:
-        return int(self.event.sum())
+    def event_count(self, groups: Ints | None = None) -> int:
+        return int(self.event.sum()) if groups is None else len(set(groups[self.event]))
 
     def strata(self) -> Ints:
         return self.event.astype(int)

@@ -14,7 +14,7 @@ from charshrink.data.genes.sets import read_gene_sets
 from charshrink.errors import InputError, listed
 from charshrink.estimators.declared import READY
 from charshrink.files import PathLike
-from charshrink.outcomes.kinds import CLASSES, SURVIVAL, kind_of
+from charshrink.outcomes.kinds import CLASSES, SURVIVAL, batch_of, is_pooled, kind_of
 from charshrink.pipeline.methods import declaration_of, methods_of
 from charshrink.pipeline.recommended import RESERVED
 from charshrink.study.methods import MAX_SQUARE, METHODS
@@ -137,6 +137,12 @@ def _conflicts(settings: Config) -> Iterator[tuple[str, str]]:
         taken.add(entry["name"].casefold())
         if len({cohort["name"].casefold() for cohort in entry.get("validate", ())}) < len(entry.get("validate", ())):
             yield f"two validation cohorts of {entry['name']!r} have the same name", "Give each its own"
+        names = [cohort["name"].casefold() for cohort in (entry, *entry.get("pool", ()))]
+        if len(set(names)) < len(names):
+            yield f"two pooled cohorts of {entry['name']!r} have the same name", "Give each its own"
+        if is_pooled(entry) and "batch" in entry:
+            cause = f"{entry['name']!r} pools cohorts, which are held out in turn, and has a `batch` too"
+            yield cause, "List the batch under `covariates` instead"
         yield from _outcome_conflicts(settings, entry)
     for entry in entries(settings):
         if (accession(entry["source"]) or "").startswith("GPL"):
@@ -147,7 +153,9 @@ def _outcome_conflicts(settings: Config, entry: Config) -> Iterator[tuple[str, s
     name, kind = entry["name"], kind_of(entry)
     if sum(map(bool, (entry.get("label"), entry.get("outcome"), entry.get("time") or entry.get("event")))) > 1:
         yield f"{name!r} has more than one outcome", "Give `label`, or `outcome`, or `time` with `event`"
-    if kind != SURVIVAL and (given := [key for key in ("start", "horizon", "risk_groups") if key in entry]):
+    if kind != SURVIVAL and (
+        given := [key for key in ("start", "time_unit", "horizon", "risk_groups") if key in entry]
+    ):
         yield f"`{given[0]}` is for a survival time, and {name!r} has none", "Remove it, or give `time` and `event`"
     if kind != CLASSES and (given := [key for key in ("classes", "synonyms", "priors", "sensitivity") if key in entry]):
         yield f"`{given[0]}` is for classes, and {name!r} has a {kind} outcome", "Remove it"
@@ -201,13 +209,15 @@ def absent_file(where: str, path: str) -> InputError:
 
 
 def entries(settings: Config) -> list[Config]:
-    """Every data set and every validation cohort."""
-    return [part for entry in settings["datasets"] for part in (entry, *entry.get("validate", ()))]
+    """Every data set, and every pooled or validation cohort."""
+    return [
+        part for entry in settings["datasets"] for part in (entry, *entry.get("pool", ()), *entry.get("validate", ()))
+    ]
 
 
 def questions(settings: Config, entry: Config) -> dict[str, Any]:
     """The fields of a data set's `Questions`."""
-    own = {key: entry[key] for key in ("group", "batch", "covariates") if key in entry}
+    own = {key: entry[key] for key in ("group", "covariates") if key in entry} | {"batch": batch_of(entry)}
     return {"primary": settings_for(settings, entry)["primary"], "fdr": settings["fdr"]} | own
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from charshrink.data.cohort.sex import INFERRED_SEX
 from charshrink.data.options import find
 from charshrink.errors import listed
 from charshrink.report.answer import convergence, held_out_batches
@@ -88,6 +89,11 @@ def _confounders(results: Results, entry: Any) -> Iterator[str]:
             yield (
                 f"{QUALITY[name.removeprefix('sample ')]} goes with {outcome}, and could explain the "
                 f"result. {alone} {cure}"
+            )
+        elif name == INFERRED_SEX and not find(name, entry.get("covariates", ())):
+            yield (
+                f"Sex, as XIST and the Y genes show it, is confounded with {outcome}, and could explain the result. "
+                f"{alone} Give `--covariate {name}`, or study one sex."
             )
         else:
             yield f"“{name}” is confounded with {outcome}, and could explain the result. {alone} {_cure(row, entry)}"

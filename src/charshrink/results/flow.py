@@ -8,7 +8,8 @@ LIMITED = "The study is limited to"  # opens the note on a list of genes, which 
 
 def count_line(flow: Flow, verb: str = "studied") -> str:
     events = f", {flow['events']:,} event{'' if flow['events'] == 1 else 's'}" if "events" in flow else ""
-    return f"{flow['read']:,} sample{'' if flow['read'] == 1 else 's'} read, {flow['studied']:,} {verb}{events}"
+    studied = f"{flow['studied']:,} {verb}" + (f" from {flow['subjects']:,} subjects" if "subjects" in flow else "")
+    return f"{flow['read']:,} sample{'' if flow['read'] == 1 else 's'} read, {studied}{events}"
 
 
 def loss_lines(flow: Flow) -> list[str]:

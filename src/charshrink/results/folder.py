@@ -55,7 +55,9 @@ class Results:
         """The primary method's rows: at the final k, and after the chosen alignment, where the table has those."""
         table = self.table(name)
         table = table[table["method"] == self.primary]
-        return table[table["k"] == self.k] if "k" in table else table[table["chosen"].astype(bool)]
+        if "k" in table:
+            return table[table["k"] == self.k]
+        return table[table["chosen"].astype(bool)] if "chosen" in table else table
 
     def at_final_k(self, name: str) -> pd.DataFrame:
         table = self.table(name)

@@ -7,10 +7,11 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from charshrink.fingerprint import fingerprint
-from charshrink.outcomes.kinds import CLASSES, KINDS, NUMERIC, SURVIVAL, kind_of
+from charshrink.outcomes.kinds import CLASSES, KINDS, NUMERIC, SURVIVAL, batch_of, is_pooled, kind_of
 
 # The report's sections, in order.
 SECTIONS = (
+    "Cohorts",
     "Comparison",
     "Paper",
     "Accuracy",
@@ -23,8 +24,6 @@ SECTIONS = (
     "Tuning",
     "Formula",
 )
-# Each stage, with the key of a data set that asks for it.
-STAGES = {"study": "", "added": "covariates", "validation": "validate", "batches": "batch"}
 OF_CLASSES = (CLASSES,)
 LEADING = (
     "misclassification",
@@ -310,6 +309,33 @@ _DECLARED = (
         "right and the "
         "lower left go the same way. Platforms differ in their units, so the slope says little.",
     ),
+    Output(
+        "meta_analysis",
+        table="validation.pooled.meta_analysis",
+        figure="pooled.forest",
+        section="Cohorts",
+        stage="pooled",
+        caption="Each cohort, with its number of samples, was predicted by a model of the others. The diamond is their "
+        "mean by random effects, and the grey bar is where the true score of a new cohort should lie.",
+    ),
+    Output(
+        "gene_cohorts",
+        table="validation.pooled.gene_cohorts",
+        figure="pooled.genes",
+        section="Genes",
+        stage="pooled",
+        caption="The effect of the model's best supported genes in each cohort alone. They were picked on all the "
+        "cohorts together, so a new one will agree less.",
+    ),
+    Output(
+        "cohort_samples",
+        table="validation.pooled.cohort_samples",
+        figure="pooled.samples",
+        section="Data",
+        stage="pooled",
+        caption="The samples' first two principal components, by cohort. After each gene is standardised within each "
+        "cohort, the cohorts should overlap.",
+    ),
     Output("batches", table="validation.cohorts.batches", section="Validation", stage="batches"),
     Output(
         "simulation_errors",
@@ -343,9 +369,17 @@ def outputs_of(settings: Mapping[str, Any], stage: str = "study", kind: str = CL
 
 
 def stages_of(entry: Mapping[str, Any]) -> list[str]:
-    asked = [stage for stage, key in STAGES.items() if not key or entry.get(key)]
-    asked += ["added_validation"] if {"added", "validation"} <= set(asked) else []
-    return [*asked, "paper"] if is_the_papers(entry) else asked
+    """The stages that a data set's config entry asks for."""
+    asked = {
+        "study": True,
+        "added": entry.get("covariates"),
+        "validation": entry.get("validate"),
+        "batches": batch_of(entry),
+        "pooled": is_pooled(entry),
+        "added_validation": entry.get("covariates") and entry.get("validate"),
+        "paper": is_the_papers(entry),
+    }
+    return [stage for stage, wanted in asked.items() if wanted]
 
 
 def is_the_papers(entry: Mapping[str, Any]) -> bool:

@@ -114,7 +114,10 @@ class FinalRecord(TypedDict):
 
 
 class Training(Tuned):
-    """What a saved model was fitted to, and how."""
+    """What a saved model was fitted to, and how.
+
+    `batch` is the annotation that named the batches, or the `cohorts` that were each standardised and then pooled.
+    """
 
     title: str
     synthetic: bool
@@ -126,12 +129,15 @@ class Training(Tuned):
     measure: NotRequired[str]
     outcome: NotRequired[str]
     unit: NotRequired[str]
+    batch: NotRequired[str]
+    cohorts: NotRequired[list[str]]
 
 
 class Covariate(TypedDict):
     """A category with the training shares of its `levels`; or a number with its `centre` and `spread`.
 
-    A number's terms are its `curves`, each given at the `points`. With none, it is one straight line.
+    A number's terms are its `curves`, each given at the `points`. With none, it is one straight line. It
+    interacts with the earlier covariates that it `crosses`.
     """
 
     name: str
@@ -140,6 +146,7 @@ class Covariate(TypedDict):
     levels: NotRequired[dict[str, float]]
     points: NotRequired[list[float]]
     curves: NotRequired[list[list[float]]]
+    crosses: NotRequired[list[str]]
 
 
 class Joint(TypedDict):
@@ -170,16 +177,37 @@ class LeftOut(TypedDict):
 
 
 class Flow(TypedDict):
-    """The counts of a file's samples. `left_out` has those that are not studied, by reason."""
+    """The counts of a file's samples. `left_out` has those that are not studied, by reason.
+
+    The `subjects` are given where they are fewer than the samples studied, and each one's event counts once.
+    """
 
     read: int
     studied: int
+    subjects: NotRequired[int]
     events: NotRequired[int]
     left_out: dict[str, list[str]]
 
 
+class PooledCohort(TypedDict):
+    """One of the cohorts of a pool. It measures `features` of the pool's genes.
+
+    `uncorrected` has each sample's first two principal components before the cohorts were standardised.
+    """
+
+    flow: Flow
+    features: int
+    transform: Transform
+    sha256: str
+    notes: list[str]
+    uncorrected: NotRequired[dict[str, list[float]]]
+
+
 class About(TypedDict):
-    """The content of dataset.json. `classes` has each class's size, and `outcome` the facts of any other `kind`."""
+    """The content of dataset.json. `classes` has each class's size, and `outcome` the facts of any other `kind`.
+
+    `tested` is how many subjects were in the test set of some split.
+    """
 
     title: str
     synthetic: bool
@@ -196,6 +224,8 @@ class About(TypedDict):
     outcome: NotRequired[dict[str, Any]]
     resources: NotRequired[list[str]]
     flow: NotRequired[Flow]
+    pool: NotRequired[dict[str, PooledCohort]]
+    tested: NotRequired[int]
     cautions: NotRequired[list[str]]
 
 
@@ -232,7 +262,7 @@ class CohortRecord(TypedDict):
     none if no model could be made. Of the training `features`, the cohort has `shared`, of which `by_symbol` were
     matched so. `rows` are a batch's samples in the data set, and `repeats` pairs a cohort's rows with the training
     samples that they repeat. `no_call` has each sample's reason for one, or "", and `gene_ids` are the model's genes.
-    `margin` is the model's, at the usual coverage.
+    `margins` are the model's for each score, at the usual coverage.
     """
 
     name: str
@@ -251,4 +281,4 @@ class CohortRecord(TypedDict):
     concordance: NotRequired[float | None]
     no_call: NotRequired[list[str]]
     gene_ids: NotRequired[list[str]]
-    margin: NotRequired[float | None]
+    margins: NotRequired[list[float] | None]

@@ -15,12 +15,14 @@ from charshrink.arrays import Floats
 from charshrink.data.cohort.terms import complete_cases, covariates_of
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
+from charshrink.errors import InputError
 from charshrink.model import Model
-from charshrink.model.conformal import margins_of
+from charshrink.model.conformal import with_margins
 from charshrink.model.joint import fit_joint, joint_scores, without_batch
 from charshrink.results.records import ADDED_MODELS, AddedRecord, Joint
 from charshrink.study.final import model_of
 from charshrink.study.methods import method_named
+from charshrink.study.offsets import training_values
 from charshrink.study.procedure import Fit, fit_calibration, fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
@@ -28,7 +30,10 @@ from charshrink.study.splits import Split, draw_split
 
 
 class JointFit(NamedTuple):
-    """The `model` of the genes and the covariates, and each sample's `held_out` scores from the genes alone."""
+    """The `model` of the genes and the covariates, and each sample's `held_out` scores from the genes alone.
+
+    Those come from fits that were tuned without the sample, too.
+    """
 
     model: Model
     held_out: Floats
@@ -58,7 +63,7 @@ def compare_on_split(
     trained, tested = dataset.outcome.take(train), dataset.outcome.test_set(test)
     alone = fit_joint(trained, annotations, train, None, batch)
     both = fit_joint(trained, annotations, train, fit.choice.held_out[complete[split.train]], batch)
-    genes = fit.scores(dataset.values, test)
+    genes = fit.scores(training_values(dataset, split.train), test)
     scores = joint_scores(alone, annotations, test), genes, joint_scores(both, annotations, test, genes)
     record["scores"] = {name: tested.score(own)[tested.signal_score] for name, own in zip(ADDED_MODELS, scores)}
     record["converged"] &= alone["converged"] and both["converged"]
@@ -91,8 +96,33 @@ def joint_model(
     model = model_of(dataset, fit, method, k, protocol)
     model.training["converged"] &= joint["converged"]
     calibration = fit_calibration(outcome, scores, outcome, protocol)
-    margins = margins_of(outcome, scores, dataset.groups)
-    return JointFit(replace(model, joint=joint, learnt=calibration, margins=margins), held_out)
+    model = with_margins(replace(model, joint=joint, learnt=calibration), outcome, scores, dataset.groups)
+    nested, converged = _nested_scores(dataset, method, k, split, protocol)
+    model.training["converged"] &= converged
+    return JointFit(model, nested)
+
+
+def _nested_scores(
+    dataset: Dataset, method: str, k: int | str, split: Split, protocol: Protocol
+) -> tuple[Floats, bool]:
+    """Each fold's scores from the whole procedure on the other folds, and whether those fits converged.
+
+    The scores by which a setting was chosen flatter it, so a test must not use them.
+    """
+    outcome, chosen = dataset.outcome, method_named(method, protocol.estimator)
+    scores, converged = np.zeros((len(outcome), outcome.score_count)), True
+    for number in range(protocol.folds):
+        train, held = split.train[split.fold != number], split.train[split.fold == number]
+        groups = np.unique(dataset.groups[train], return_inverse=True)[1]
+        try:
+            inner = draw_split(outcome.take(train), groups, protocol, 0)
+        except InputError:  # too few to tune on; the fold's scores then say nothing
+            continue
+        X = training_values(dataset, train)
+        fit = fit_panels(chosen, X, outcome, Split(train, held, inner.fold), k, protocol)[-1]
+        scores[held] = fit.scores(X, held) - fit.scores(X, train).mean(axis=0)
+        converged &= not fit.tuning.unconverged
+    return scores, converged
 
 
 def _for(dataset: Dataset, protocol: Protocol) -> Protocol:
@@ -101,6 +131,5 @@ def _for(dataset: Dataset, protocol: Protocol) -> Protocol:
 
 def _fitted(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> tuple[Split, Fit]:
     split = draw_split(dataset.outcome, dataset.groups, protocol, number)
-    return split, fit_panels(
-        method_named(method, protocol.estimator), dataset.values, dataset.outcome, split, k, protocol, held_out=True
-    )[-1]
+    chosen, X = method_named(method, protocol.estimator), training_values(dataset, split.train)
+    return split, fit_panels(chosen, X, dataset.outcome, split, k, protocol, held_out=True)[-1]

@@ -4,7 +4,8 @@ Its labels decide nothing: no sample or feature is dropped for them.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,28 +30,37 @@ _OWN_OPTIONS = (
     (r"^Set `(label|outcome|time|event)` to", "Give --validate-label"),
     (r"--(label|outcome|event)\b(?!-)", "--validate-label"),
     (r"--sample-sheet", "--validate-sheet"),
-    (r"--(time|start|missing|decimal|ignore)\b", r"`\1`"),
+    (r"--(time|start|missing|decimal|ignore)\b(?!-)", r"`\1`"),
 )
 
 
 def prepare_cohort(path: PathLike, entry: Mapping[str, Any], training: Dataset) -> Dataset:
     """The cohort has the training data's outcome, which is unknown for a sample that cannot be scored."""
+    with as_own_error({"name": Path(path).name, **entry}, "validate"):
+        return _prepared(path, {**entry, **outcome_keys(entry, training.outcome_keys)}, training)
+
+
+@contextmanager
+def as_own_error(entry: Mapping[str, Any], key: str, needed: bool = True) -> Iterator[None]:
+    """Word an error for the cohort with this `entry`, which is under the `key` "validate" or "pool"."""
     try:
-        return _prepared(path, {**entry, **_outcome_keys(entry, training)}, training)
+        yield
     except InputError as error:
-        name, cure = entry.get("name", Path(path).name), error.cure
+        if not needed:
+            raise
+        name, cure = entry["name"], error.cure
         for option, own in () if isinstance(error, UnmatchedClassError) else _OWN_OPTIONS:
-            cure = re.sub(option, own, cure)
+            cure = re.sub(option, own.replace("--validate", f"--{key}"), cure)
         if not isinstance(error, UnmatchedClassError):
-            cure += f". In a config, this cohort's keys go in its own entry, {name!r} under `validate`"
-        raise InputError(error.where, f"in the validation cohort {name!r}, {error.cause}", cure) from None
+            cure += f". In a config, this cohort's keys go in its own entry, {name!r} under `{key}`"
+        what = "validation" if key == "validate" else "pooled"
+        raise InputError(error.where, f"in the {what} cohort {name!r}, {error.cause}", cure) from None
 
 
-def _outcome_keys(entry: Mapping[str, Any], training: Dataset) -> dict[str, Any]:
-    """The cohort's own names for the outcome's columns, or else the training data's."""
-    keys = {name: value for name, value in training.outcome_keys.items() if name not in ("label", "start")}
+def outcome_keys(entry: Mapping[str, Any], training: Mapping[str, Any]) -> dict[str, Any]:
+    """The cohort's own names for the outcome's columns, or else those among the `training` data's keys."""
     own = {**entry, "outcome": entry.get("outcome") or entry.get("label")}
-    return {name: own.get(name) or value for name, value in keys.items()}
+    return {name: own.get(name) or training[name] for name in ("outcome", "time", "event") if name in training}
 
 
 def _prepared(path: PathLike, entry: Mapping[str, Any], training: Dataset) -> Dataset:

@@ -11,6 +11,7 @@ from charshrink.errors import InputError
 from charshrink.outcomes.contrasts import contrasts_of
 from charshrink.results.records import PermutationRecord, SplitRecord
 from charshrink.study.methods import method_named
+from charshrink.study.offsets import training_values
 from charshrink.study.procedure import choice_record, fit_panels
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
@@ -47,9 +48,9 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     >>> evaluate_split(dataset, "guo", 20, 1, Protocol())["scores"]["n_test"]
     20
     """
-    X, outcome = dataset.values, dataset.outcome
-    protocol = adapted(protocol, dataset)
+    outcome, protocol = dataset.outcome, adapted(protocol, dataset)
     split = draw_split(outcome, dataset.groups, protocol, number)
+    X = training_values(dataset, split.train)
     chosen = method_named(method, protocol.estimator)
     fits = fit_panels(chosen, X, outcome, split, k, protocol)
     tested = outcome.test_set(split.test)
@@ -80,13 +81,13 @@ def evaluate_permutation(
     dataset: Dataset, method: str, k: int | str, number: int, splits: int, protocol: Protocol
 ) -> PermutationRecord:
     """The mean test score of the whole procedure, screening included, after permutation `number` of the outcome."""
-    X = dataset.values
     outcome = permuted_outcome(dataset.outcome, dataset.groups, protocol.seed, number)
     protocol = adapted(protocol, dataset)._replace(panels=protocol.panels[-1:])
     scores = []
     converged = True
     for index in range(1, splits + 1):
         split = draw_split(outcome, dataset.groups, protocol, index)
+        X = training_values(dataset, split.train, outcome)
         fit = fit_panels(method_named(method, protocol.estimator), X, outcome, split, k, protocol)[-1]
         scores.append(
             outcome.test_set(split.test).score(fit.scores(X, split.test), fit.calibration)[outcome.score_name]

@@ -1,5 +1,6 @@
 """The fit to all samples: the saved model, its genes, its tuning curve and its discriminant axes."""
 
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -9,10 +10,11 @@ from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError
 from charshrink.estimators.axes import axes_of
 from charshrink.model import Model
-from charshrink.model.conformal import margins_of
+from charshrink.model.conformal import with_margins
 from charshrink.model.reference import reference_of
 from charshrink.results.records import ChosenSetting, CurvePoint, FinalRecord
 from charshrink.study.methods import method_named
+from charshrink.study.offsets import training_values
 from charshrink.study.procedure import Fit, choice_record, fit_panels
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import adapted, screen
@@ -25,7 +27,8 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
     if not fit.choice.rule.is_linear:
         cure = "Set `linear: false` in its entry under `estimators`, and make another method `primary`"
         raise InputError(f"estimators.{method}", "it is not linear on these data, so it has no model to save", cure)
-    scores = fit.scores(dataset.values, np.arange(len(dataset.samples)))
+    rows = np.arange(len(dataset.samples))
+    scores = fit.scores(training_values(dataset, rows), rows)
     axes = discriminant_axes(scores, dataset.outcome.codes()).tolist() if scores.shape[1] > 1 else []
     declared = method_named(method, protocol.estimator)
     loss = dataset.outcome.grid_loss if declared.declarations else declared.loss
@@ -37,13 +40,16 @@ def locked_model(dataset: Dataset, method: str, k: int | str, protocol: Protocol
     protocol = adapted(protocol, dataset)._replace(panels=protocol.panels[-1:])
     split = draw_split(dataset.outcome, dataset.groups, protocol, 0)
     chosen = method_named(method, protocol.estimator)
-    fit = fit_panels(chosen, dataset.values, dataset.outcome, split, k, protocol, held_out=True)[-1]
+    fit = fit_panels(chosen, training_values(dataset, split.train), dataset.outcome, split, k, protocol, held_out=True)[
+        -1
+    ]
     return model_of(dataset, fit, method, k, protocol), fit
 
 
 def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Protocol) -> Model:
     """A fit to all samples, as it is saved."""
-    X, y, rows = dataset.values, dataset.outcome, np.arange(len(dataset.samples))
+    y, rows = dataset.outcome, np.arange(len(dataset.samples))
+    X = training_values(dataset, rows)
     rule = fit.choice.rule
     used = rule.support
     genes = fit.features.columns[used]
@@ -51,7 +57,7 @@ def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Pr
     transform = dataset.transform.copy()
     transform.pop("reason", None)
     transform.pop("raised", None)
-    reference = reference_of(dataset, genes, usable, protocol.priors)
+    reference = reference_of(replace(dataset, values=X), genes, usable, protocol.priors)
     model = Model(
         method=method,
         classes=dataset.classes,
@@ -78,11 +84,15 @@ def model_of(dataset: Dataset, fit: Fit, method: str, k: int | str, protocol: Pr
         aliases={gene: dataset.aliases[gene] for gene in reference.genes if gene in dataset.aliases},
     )
     if fit.choice.held_out is not None:
-        model.margins = margins_of(y, fit.choice.held_out, dataset.groups)
+        model = with_margins(model, y, fit.choice.held_out, dataset.groups)
     if dataset.measure:
         model.training["measure"] = dataset.measure
     if y.name:
         model.training["outcome"] = y.name
+    if dataset.batch:
+        model.training["batch"] = dataset.batch
+    if dataset.pool:
+        model.training["cohorts"] = list(dataset.batches())
     if dataset.unit:
         model.training["unit"] = dataset.unit
     return model

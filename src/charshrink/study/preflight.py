@@ -10,6 +10,7 @@ from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
 from charshrink.outcomes.classes import MIN_CLASS
+from charshrink.study.offsets import training_values
 from charshrink.study.protocol import ALL, DATASET_KEYS, Protocol
 from charshrink.study.screening import adapted, screen
 from charshrink.study.splits import draw_split
@@ -36,7 +37,7 @@ def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds:
             dataset,
         )
         train = draw_split(y, dataset.groups, protocol, 1).train
-        screen(dataset.values, y, train, ALL, protocol.max_missing, protocol.seen)
+        screen(training_values(dataset, train), y, train, ALL, protocol.max_missing, protocol.seen)
     except InputError as error:
         raise InputError(path, error.cause, error.cure) from None
     if small := [name for name, size in sizes.items() if size * len(train) / len(y) < protocol.folds]:
@@ -46,6 +47,8 @@ def preflight(path: PathLike, dataset: Dataset, entry: Mapping[str, Any], folds:
         )
     if len(y) - len(train) < y.fewest_tested:
         raise InputError(path, "a test set of one sample cannot score a number or a survival time", "Raise `test_size`")
+    if dataset.pool:  # a gene that a cohort lacks is not dropped, but counts as average there
+        return
     statistics, missing = dataset.outcome.association(dataset.values, rows)
     sparse = missing > protocol.max_missing + 1e-12
     rare = rarely_seen(dataset.values, rows, protocol.seen) & ~sparse

@@ -1,5 +1,6 @@
 """The harder tests: a model that is locked, and then used on another cohort or on a batch that it has not seen."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from charshrink.arrays import Floats, Ints
 from charshrink.data.cohort.duplicates import shared_samples
 from charshrink.data.dataset import Dataset
-from charshrink.data.options import find
+from charshrink.data.names import is_accession
 from charshrink.errors import InputError, listed
 from charshrink.estimators.rule import Rule
 from charshrink.model import Model
@@ -19,6 +20,8 @@ from charshrink.outcomes.base import Outcome
 from charshrink.results.records import CohortRecord
 from charshrink.study.final import locked_model
 from charshrink.study.protocol import Protocol, priors_of
+
+MOST_FITS = 10  # for the held-out cohorts of a pool
 
 
 def validate_cohort(
@@ -46,7 +49,7 @@ def validate_cohort(
     repeats = {row: training.samples[twin] for row, twin in shared_samples(shared.values, values)}
     known = set(training.samples)
     same_ids = {row: sample for row, sample in enumerate(cohort.samples) if sample in known}
-    accessions = {row: sample for row, sample in same_ids.items() if sample.startswith(("GSM", "SRR", "ERR", "TCGA"))}
+    accessions = {row: sample for row, sample in same_ids.items() if is_accession(sample)}
     record["repeats"] = sorted((repeats | accessions).items())
     if alike := [sample for row, sample in same_ids.items() if row not in repeats | accessions]:
         record["cautions"].append(
@@ -80,7 +83,7 @@ def _locked_record(name: str, model: Model, rule: Rule, V: Floats, asked: str, o
         "chosen": aligned.how,
         "reason": aligned.reason,
         "cautions": aligned.cautions,
-        "outcomes": dict.fromkeys((aligned.how, "none"), unaligned)
+        "outcomes": dict.fromkeys([aligned.how] if model.is_pooled else [aligned.how, "none"], unaligned)
         | {aligned.how: predictions(assessed.scores, assessed.shrinkage)},
         "genes": model.training["genes"],
         "converged": model.training["converged"],
@@ -90,26 +93,40 @@ def _locked_record(name: str, model: Model, rule: Rule, V: Floats, asked: str, o
         "concordance": assessed.coexpression.value if assessed.coexpression else None,
         "no_call": assessed.reasons,
         "gene_ids": model.genes if rule.is_linear else [],
-        "margin": model.margin(),
+        "margins": _margins(model, outcome),
     }
 
 
+def _margins(model: Model, outcome: Outcome) -> list[float] | None:
+    """For each of the outcome's scores. No set holds a class that the model has never seen."""
+    if (margins := model.margin_by_score()) is None:
+        return None
+    own = dict(zip(model.classes, margins.tolist()))
+    return [own.get(name, 0.0) for name in outcome.names] or margins.tolist()
+
+
 def hold_out_batches(dataset: Dataset, batch: str, method: str, k: int | str, protocol: Protocol) -> list[CohortRecord]:
-    """Each batch as a cohort, after training on the other batches' other subjects."""
-    texts = np.array(dataset.annotations[find(batch, dataset.annotations) or batch], object)
-    return [
-        _hold_out(dataset, name, np.flatnonzero(texts == name), method, k, protocol)
-        for name in dict.fromkeys(texts)
-        if name
-    ]
+    """Each batch as a cohort, after training on the other batches' other subjects.
+
+    Of many pooled cohorts, several are held out at once, so that the number of fits stays bounded.
+    """
+    batches = [(name, rows) for name, rows in dataset.batches(batch).items() if name]
+    fits = min(len(batches), MOST_FITS) if dataset.pool else len(batches)
+    records = {}
+    for first in range(fits):
+        records |= {own["name"]: own for own in _hold_out(dataset, dict(batches[first::fits]), method, k, protocol)}
+    return [records[name] for name, _ in batches]
 
 
-def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str, protocol: Protocol) -> CohortRecord:
-    outcome = dataset.outcome
+def _hold_out(
+    dataset: Dataset, batches: Mapping[str, Ints], method: str, k: int | str, protocol: Protocol
+) -> list[CohortRecord]:
+    outcome, held = dataset.outcome, np.concatenate(list(batches.values()))
     try:
-        others, trained = outcome.training_part(~np.isin(dataset.groups, dataset.groups[rows]), dataset.groups)
+        others, trained = outcome.training_part(~np.isin(dataset.groups, dataset.groups[held]), dataset.groups)
     except ValueError as lacking:
-        return _untested(name, method, rows, f"the other batches do not have {lacking}")
+        reason = f"the other {'cohorts' if dataset.pool else 'batches'} do not have {lacking}"
+        return [_untested(name, method, rows, reason) for name, rows in batches.items()]
     part = dataset.subset(others).with_outcome(trained)
     priors = priors_of(protocol.priors, outcome.names)
     own = protocol._replace(
@@ -119,15 +136,18 @@ def _hold_out(dataset: Dataset, name: str, rows: Ints, method: str, k: int | str
     try:
         model, fit = locked_model(part, method, k, own)
     except InputError as error:
-        return _untested(name, method, rows, error.cause)
+        return [_untested(name, method, rows, error.cause) for name, rows in batches.items()]
     place = {feature: i for i, feature in enumerate(dataset.features)}
-    V = dataset.values[np.ix_(rows, np.array([place[gene] for gene in model.profile().genes]))]
-    record = _locked_record(name, model, fit.choice.rule, V, "auto", dataset.outcome)
-    record["rows"] = rows.tolist()
-    present = outcome.take(rows).subjects_by_class(dataset.groups[rows])
-    if unseen := [own for own, subjects in present.items() if subjects and own not in trained.names]:
-        record["cautions"].append(f"The other batches have too few of {listed(unseen)}, so those count as errors.")
-    return record
+    columns, records = np.array([place[gene] for gene in model.profile().genes]), []
+    for name, rows in batches.items():
+        V = dataset.values[np.ix_(rows, columns)]
+        record = _locked_record(name, model, fit.choice.rule, V, "cohort" if dataset.pool else "auto", outcome)
+        record["rows"] = rows.tolist()
+        present = outcome.take(rows).subjects_by_class(dataset.groups[rows])
+        if unseen := [own for own, subjects in present.items() if subjects and own not in trained.names]:
+            record["cautions"].append(f"The other batches have too few of {listed(unseen)}, so those count as errors.")
+        records.append(record)
+    return records
 
 
 def _untested(name: str, method: str, rows: Ints, reason: str) -> CohortRecord:

@@ -8,12 +8,12 @@ from charshrink.data.fetch import sources
 from charshrink.errors import InputError
 from charshrink.files import identity, write_text
 from charshrink.fingerprint import fingerprint
-from charshrink.outcomes.kinds import CLASSES, kind_of
+from charshrink.outcomes.kinds import CLASSES, batch_of, kind_of
 from charshrink.pipeline import config as configuration
 from charshrink.pipeline.batches import plan_batches
 from charshrink.pipeline.methods import labels_of, methods_of
 from charshrink.pipeline.ownership import refuse_inputs_among_outputs
-from charshrink.results.outputs import OUTPUTS, all_outputs, code_of, figures_of, tables_of
+from charshrink.results.outputs import OUTPUTS, all_outputs, code_of, figures_of, stages_of, tables_of
 from charshrink.study.protocol import SIMULATED
 
 ENV = "../../envs/charshrink.yaml"
@@ -45,6 +45,7 @@ SAVED = {name: configuration.saved_runs(own) for name, own in OWN_SETTINGS.items
 KINDS = {
     kind_of(entry): "" if kind_of(entry) == CLASSES else f"_{kind_of(entry)}" for entry in DATASETS.values()
 }
+STAGES = dict.fromkeys((stage, kind_of(entry)) for entry in DATASETS.values() for stage in stages_of(entry))
 COHORTS = {name: {c["name"]: c for c in entry.get("validate", ())} for name, entry in DATASETS.items()}
 
 SIMULATION_FIGURES = figures_of(SETTINGS, "simulation")
@@ -78,6 +79,10 @@ def names_of(kind):
 
 def primary(wildcards):
     return OWN_SETTINGS[wildcards.name]["primary"]
+
+
+def batch_annotation(wildcards):
+    return batch_of(DATASETS[wildcards.name])
 
 
 def final_k(wildcards):

@@ -48,9 +48,10 @@ def gene_file(key):
 
 
 def entries_read(wildcards):
-    """The job's own entry, and the cohorts whose features its data set is to share."""
+    """The job's own entry, the cohorts that it pools, and those whose features it is to share."""
     entry = entry_of(wildcards)
-    return [entry, *(entry.get("validate", ()) if entry.get("features") == "shared" else ())]
+    shared = entry.get("validate", ()) if entry.get("features") == "shared" else ()
+    return [entry, *entry.get("pool", ()), *shared]
 
 
 def dataset_files(wildcards):

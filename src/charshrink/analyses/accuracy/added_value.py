@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from charshrink.analyses.scoring import Scoring
-from charshrink.analyses.statistics.inference import UNKNOWN, named, paired_gain
+from charshrink.analyses.statistics.inference import RESAMPLING_VARIANCE, UNKNOWN, named, paired_gain
 from charshrink.analyses.statistics.units import units
 from charshrink.arrays import Floats
-from charshrink.data.cohort.terms import coded, complete_cases, covariates_of, learn_coding, on_curves
+from charshrink.data.cohort.interactions import interactions, learn_terms
+from charshrink.data.cohort.terms import Annotations, coded, complete_cases, covariates_of, on_curves
 from charshrink.data.cohort.variables import amounts
 from charshrink.data.dataset import Dataset
 from charshrink.outcomes.kinds import SCORES
@@ -44,7 +46,8 @@ def added_value(source: Added) -> pd.DataFrame:
         score = Scoring.of(outcome).signal_interval(scores[model].to_numpy(), ratio, outcome, groups)
         rows.append({"model": model, "metric": metric, **named("score", score), **named("gain", gain)})
     converged = all(record["converged"] for record in source.records)
-    return pd.DataFrame(rows).assign(converged=converged, samples=complete_cases(dataset, source.covariates).sum())
+    samples = complete_cases(dataset, source.covariates).sum()
+    return pd.DataFrame(rows).assign(converged=converged, samples=samples, subjects=len(set(groups)))
 
 
 class Term(NamedTuple):
@@ -57,36 +60,43 @@ class Term(NamedTuple):
 
 
 def adjusted(source: Added) -> pd.DataFrame:
-    """Each term's effect given all the others, as REMARK asks (McShane et al., 2005). Repeats count once."""
+    """Each term's effect given all the others, as REMARK asks (McShane et al., 2005). Repeats count once.
+
+    Each sample's held-out score rests on the others' outcomes, which doubles the variance of the signature's effect.
+    """
     complete = np.flatnonzero(complete_cases(source.dataset, source.covariates))
-    rows = np.intersect1d(complete, units(source.dataset)[0])
-    dataset = source.dataset.subset(rows)
-    outcome, scoring = dataset.outcome, Scoring.of(dataset.outcome)
+    rows = complete[units(source.dataset.subset(complete))[0]]
+    dataset = replace(source.dataset.subset(rows), cohorts=np.empty(0, int))  # pooled cohorts are a term instead
     annotations = covariates_of(dataset, [*source.covariates, source.batch])
-    coding = learn_coding(
-        annotations, np.arange(len(rows)), outcome.effective_sample_size(dataset.groups), source.batch
-    )
+    return effects_table(dataset, annotations, source.held_out[rows], source.batch, RESAMPLING_VARIANCE)
+
+
+def effects_table(
+    dataset: Dataset, annotations: Annotations, genes: Floats, batch: str | None = None, inflation: float = 1.0
+) -> pd.DataFrame:
+    """One regression of the outcome on the `genes`' scores and the `annotations`. The former get the `inflation`."""
+    outcome, scoring, everyone = dataset.outcome, Scoring.of(dataset.outcome), np.arange(len(genes))
+    coding = learn_terms(annotations, everyone, outcome, dataset.groups, batch)
     terms = [term for covariate in coding for term in _terms(covariate, annotations[covariate["name"]])]
-    columns = np.hstack([np.empty((len(rows), 0)), *(term.columns for term in terms)])
-    genes = Term("signature", "one standard deviation", np.empty(0), np.ones(1))
+    for name, product in interactions(coding, annotations, everyone):
+        terms.append(Term(name, "their interaction", product, np.zeros(product.shape[1])))
+    columns = np.hstack([np.empty((len(genes), 0)), *(term.columns for term in terms)])
+    signature = Term("signature", "one standard deviation", np.empty(0), np.ones(1))
     table = []
-    for fit in scoring.regressions(outcome, source.held_out[rows], columns):
+    for fit in scoring.regressions(outcome, genes, columns):
         start = 0
-        for term in (genes, *terms):
+        for term in (signature, *terms):
             place, contrast = slice(start, start + len(term.contrast)), np.zeros(len(fit.coef))
             contrast[place], start = term.contrast, place.stop
-            effect, low, high = fit.effect(contrast)
-            row: dict[str, Any] = {
-                "term": term.name,
-                "compares": term.compares,
-                **({"class": fit.of} if fit.of else {}),
-            }
-            row |= {"effect": effect, "low": low, "high": high, "p": fit.p(place), "measure": scoring.measure}
-            table.append(row | {"samples": len(rows), "converged": fit.converged})
+            own = inflation if term is signature else 1.0
+            effect, low, high = fit.effect(contrast, own) if contrast.any() else UNKNOWN
+            row: dict[str, Any] = {"term": term.name, "compares": term.compares} | ({"class": fit.of} if fit.of else {})
+            row |= {"effect": effect, "low": low, "high": high, "p": fit.p(place, own), "measure": scoring.measure}
+            table.append(row | {"samples": len(genes), "converged": fit.converged, "penalised": fit.penalised})
     return pd.DataFrame(table)
 
 
-def _terms(covariate: Covariate, texts: list[str]) -> Iterator[Term]:
+def _terms(covariate: Covariate, texts: Sequence[str]) -> Iterator[Term]:
     """Each level against the commonest; or a number's upper quartile against its lower, since its curve may bend."""
     name = covariate["name"]
     columns = coded([covariate], {name: texts}, np.arange(len(texts)))

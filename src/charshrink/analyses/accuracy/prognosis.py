@@ -16,9 +16,10 @@ from charshrink.analyses.statistics.inference import (
 )
 from charshrink.analyses.statistics.regression import standardised
 from charshrink.analyses.study import Study
+from charshrink.arrays import Ints
 from charshrink.outcomes.classes import Classes
 from charshrink.outcomes.cox import brier_score, horizon_auc, horizon_weights, kaplan_meier, kaplan_meier_band
-from charshrink.outcomes.survival import Survival, risk_group_names
+from charshrink.outcomes.survival import Survival
 
 CALIBRATION_BINS = 5
 CROSSED = 1.1  # an effect that only fades has a late hazard ratio nearer to 1 than this
@@ -33,17 +34,33 @@ def fitted(study: Study) -> pd.DataFrame:
 
 
 def risk_groups(study: Study) -> pd.DataFrame:
-    """Each sample is in the middle one of the groups that its tests gave it, by their training sets' cut-offs."""
-    table, names = study.primary_predictions, risk_group_names(len(study.primary.calibration["cutoffs"]) + 1)
-    table = table.assign(code=table["risk_group"].map(names.index))
-    samples = table.groupby("sample", sort=False).agg({"time": "first", "event": "first", "code": "median"})
-    return survival_curves(samples.assign(risk_group=[names[round(code)] for code in samples["code"]]))
+    """Each subject is in the middle one of the groups that its tests gave it, by their training sets' cut-offs."""
+    return survival_curves(_tested_patients(study))
+
+
+def _tested_patients(study: Study) -> pd.DataFrame:
+    table = study.primary_predictions
+    subject = table["sample"].map(dict(zip(study.dataset.samples, study.dataset.groups)))
+    return by_patient(table, subject.to_numpy())
+
+
+def by_patient(predictions: pd.DataFrame, subjects: Ints) -> pd.DataFrame:
+    """A row for each subject: its first sample's name, its mean predictions, and its middle risk group."""
+    names = sorted(set(predictions["risk_group"]), key=_rising_risk)
+    means = {name: "mean" for name in predictions if name == "risk" or name.startswith("survival_")}
+    table = predictions.assign(subject=subjects, code=predictions["risk_group"].map(names.index))
+    table = table.groupby(["subject", "time", "event"], sort=False).agg({"sample": "first", "code": "median"} | means)
+    return table.assign(risk_group=[names[round(code)] for code in table["code"]]).reset_index()
+
+
+def _rising_risk(group: str) -> tuple[bool, bool, str]:
+    return group != "low", group == "high", group
 
 
 def survival_curves(samples: pd.DataFrame) -> pd.DataFrame:
     """The Kaplan–Meier curve of each `risk_group`, with its band, its events so far, and the number still followed."""
     parts = []
-    for name in sorted(set(samples["risk_group"]), key=lambda name: (name != "low", name == "high", name)):
+    for name in sorted(set(samples["risk_group"]), key=_rising_risk):
         own = samples[samples["risk_group"] == name]
         time, event = own["time"].to_numpy(float), own["event"].to_numpy() == 1
         if len(time):
@@ -68,7 +85,9 @@ def prognosis(study: Study) -> pd.DataFrame:
         rows += _at_horizon(study, horizon)
     rows.append(("hazard_ratio_early", middle, *_hazard_ratio(study, end=middle), 1.0))
     rows.append(("hazard_ratio_late", middle, *_hazard_ratio(study, start=middle), 1.0))
-    return pd.DataFrame(rows, columns=["measure", "horizon", "value", "low", "high", "baseline"])
+    return pd.DataFrame(rows, columns=["measure", "horizon", "value", "low", "high", "baseline"]).assign(
+        subjects=study.subjects
+    )
 
 
 def hazards_cross(table: pd.DataFrame) -> bool:
@@ -114,18 +133,21 @@ def horizon_in(predictions: pd.DataFrame) -> float:
 
 
 def horizon_calibration(study: Study) -> pd.DataFrame:
-    return calibration_at(study.primary_predictions, _survival(study).horizons()[-1])
+    return calibration_at(_tested_patients(study), _survival(study).horizons()[-1])
 
 
-def calibration_at(predictions: pd.DataFrame, horizon: float, count: int = CALIBRATION_BINS) -> pd.DataFrame:
-    """In `count` equal bins of the predicted chances of outlasting the horizon, the Kaplan–Meier share that did."""
-    said = predictions[f"survival_{horizon:g}"].to_numpy()
+def calibration_at(patients: pd.DataFrame, horizon: float, count: int = CALIBRATION_BINS) -> pd.DataFrame:
+    """In `count` equal bins of the predicted chances of outlasting the horizon, the Kaplan–Meier share that did.
+
+    A bin in which no one was `followed` so far has the end of its curve, which can only be too high.
+    """
+    said, reached = patients[f"survival_{horizon:g}"].to_numpy(), patients["time"].max() >= horizon
     bins, rows = np.argsort(np.argsort(said, kind="stable")) * count // len(said), []
-    for number, own in predictions.groupby(bins):
+    for number, own in patients.groupby(bins):
         observed = kaplan_meier(own["time"].to_numpy(), own["event"].to_numpy() == 1, np.array([horizon]))[0]
-        observed = observed if own["time"].max() >= horizon or observed == 0 else np.nan
-        rows.append((number + 1, horizon, said[bins == number].mean(), observed, len(own)))
-    return pd.DataFrame(rows, columns=["bin", "horizon", "predicted", "observed", "count"])
+        observed, followed = observed if reached or observed == 0 else np.nan, (own["time"] >= horizon).sum()
+        rows.append((number + 1, horizon, said[bins == number].mean(), observed, len(own), followed))
+    return pd.DataFrame(rows, columns=["bin", "horizon", "predicted", "observed", "count", "followed"])
 
 
 def _survival(study: Study) -> Survival:

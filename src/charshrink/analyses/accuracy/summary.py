@@ -77,7 +77,7 @@ def summary_table(performance: pd.DataFrame, keys: list[str] = KEYS, subjects: i
 def _with_intervals(study: Study, performance: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     table = summary_table(performance, keys, study.subjects)
     intervals = pd.DataFrame([score_intervals(study, part) for _, part in performance.groupby(keys, sort=False)])
-    return table.assign(**{name: intervals[name] for name in intervals})
+    return table.assign(**{name: intervals[name] for name in intervals}, subjects=study.subjects)
 
 
 def score_intervals(study: Study, splits: pd.DataFrame) -> dict[str, float]:

@@ -11,7 +11,7 @@ from charshrink.analyses.statistics.gene_tests import pair_tests
 from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats
-from charshrink.data.cohort.terms import design_columns
+from charshrink.data.cohort.interactions import design_columns
 from charshrink.data.columns import imputed
 
 CLEAR = 2.8  # standard errors: the usual two, for the doubled variance of resampled scores

@@ -16,9 +16,11 @@ from charshrink.analyses.statistics.inference import LEVEL, holm
 from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.analyses.study import Study
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.batches import without_offsets
+from charshrink.data.cohort.interactions import design_columns
 from charshrink.data.cohort.non_genes import closest_to_outcome
 from charshrink.data.cohort.repeats import kept_together, ungrouped_pairs
-from charshrink.data.cohort.terms import design_columns
+from charshrink.data.cohort.sex import INFERRED_SEX, inferred_sex
 from charshrink.data.cohort.variables import amounts, categories, indicators
 from charshrink.data.dataset import Dataset
 from charshrink.data.names import names_a_subject, words
@@ -32,6 +34,7 @@ FLAGGED = ("confounder", "coincides", "repeats", "outcome")
 # Quality differs a little between most real tissues, so it needs more.
 STRONG = {"category": 0.3, "number": 0.3, "covariates": 0.3, "quality": 0.5}
 COLUMNS = ["variable", "kind", "samples", "p", "strength", "error_alone", "error_guessing", "finding"]
+_SEX = re.compile(r"\b(sex|gender|(fe)?males?|(wo)?m[ae]n)\b")
 _ID_LIKE = re.compile(r"\b(id|identifier|accession|barcode|index|row)$|^(sample|patient|subject) (number|no)$")
 
 
@@ -46,7 +49,7 @@ class Variable(NamedTuple):
 def audit(study: Study) -> pd.DataFrame:
     """`finding` is one of `FLAGGED`, "associated" (but the result survives it), "synonym" or empty."""
     dataset, asked, scoring = study.dataset, study.questions, Scoring.of(study.dataset.outcome)
-    variables = [*_annotations(dataset, asked.group, asked.batch), *_quality(dataset)]
+    variables = [*_annotations(dataset, asked.group, asked.batch), *_unrecorded_sex(dataset), *_quality(dataset)]
     if len(asked.covariates) > 1:
         variables.append(Variable("covariates together", "covariates", design_columns(dataset, asked.covariates)))
     rows = list(filter(None, (_examine(study, variable) for variable in variables)))
@@ -68,11 +71,11 @@ def audit(study: Study) -> pd.DataFrame:
 
 
 def _annotations(dataset: Dataset, group: str | None, batch: str | None) -> Iterator[Variable]:
-    """All but the outcome and its kin, the subjects and IDs."""
+    """All but the outcome and its kin, the subjects, IDs, and pooled cohorts, which no model can tell apart."""
     for name, texts in dataset.annotations.items():
         if name in (dataset.label, *dataset.outcome_columns, find(group, dataset.annotations)):
             continue
-        if Scoring.of(dataset.outcome).is_outcomes_kin(name):
+        if Scoring.of(dataset.outcome).is_outcomes_kin(name) or (dataset.pool and name == dataset.batch):
             continue
         codes, declared = categories(texts), name == find(batch, dataset.annotations)
         values = None if declared or names_a_subject(name) or _ID_LIKE.search(words(name)) else amounts(name, texts)
@@ -80,6 +83,16 @@ def _annotations(dataset: Dataset, group: str | None, batch: str | None) -> Iter
             yield Variable(name, "number", values[:, None])
         elif 2 <= codes.max() + 1 <= (codes >= 0).sum() / 2 or (declared and codes.max() > 0):
             yield Variable(name, "category", np.where(codes[:, None] < 0, np.nan, np.eye(codes.max() + 1)[codes]))
+
+
+def _unrecorded_sex(dataset: Dataset) -> Iterator[Variable]:
+    """Unless the file records it, as an annotation or as the classes."""
+    recorded = any(
+        _SEX.search(words(name)) or {text.casefold() for text in texts} >= {"male", "female"}
+        for name, texts in dataset.annotations.items()
+    )
+    if not recorded and not _SEX.search(words(" ".join(dataset.classes))) and (sex := inferred_sex(dataset)):
+        yield Variable(INFERRED_SEX, "category", np.eye(2)[categories(sex)])
 
 
 def _quality(dataset: Dataset) -> Iterator[Variable]:
@@ -95,6 +108,8 @@ def _quality(dataset: Dataset) -> Iterator[Variable]:
         "missing": np.array([np.isnan(row).mean() for row in X]),
     }
     for name, values in measures.items():
+        if dataset.pool:
+            values = without_offsets(values[:, None], dataset.batches().values())[:, 0].round(9)
         yield Variable(f"sample {name}" if name in dataset.annotations else name, "quality", values[:, None])
 
 

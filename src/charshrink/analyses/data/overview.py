@@ -9,15 +9,14 @@ import pandas as pd
 
 from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.study import Study
-from charshrink.arrays import Floats
 from charshrink.data.cohort.duplicates import variable_columns
 from charshrink.data.cohort.losses import flow
-from charshrink.data.columns import column_means
+from charshrink.data.columns import column_means, principal_components
 from charshrink.data.dataset import Dataset
 from charshrink.data.fetch.sources import is_fetched
 from charshrink.files import PathLike, sha256
 from charshrink.model import Model
-from charshrink.results.records import About
+from charshrink.results.records import About, PooledCohort
 
 PERCENTILES = (5, 25, 50, 75, 95)
 
@@ -47,7 +46,14 @@ def describe(dataset: Dataset, models: Sequence[Model] = (), resources: Sequence
         "resources": list(resources),
         "flow": flow(dataset),
         "cautions": dataset.cautions,
+        "pool": {name: _without_samples(cohort) for name, cohort in dataset.pool.items()},
     }
+
+
+def _without_samples(cohort: PooledCohort) -> PooledCohort:
+    kept = cohort.copy()
+    kept.pop("uncorrected", None)
+    return kept
 
 
 def provenance_of(key: str, source: str, path: PathLike) -> str:
@@ -72,19 +78,10 @@ def overview_table(dataset: Dataset) -> pd.DataFrame:
     table["missing"] = [np.isnan(row).mean() for row in X]
     columns = variable_columns(X)
     centred = np.nan_to_num(X[:, columns] - np.nan_to_num(column_means(X[:, columns]), neginf=0.0))
-    for i, scores in enumerate(_components(centred), 1):
+    for i, scores in enumerate(principal_components(centred, 2), 1):
         table[f"pc{i}"] = scores * (1 if scores[0] < 0 else -1)
         table[f"pc{i}_variance"] = scores @ scores / np.vdot(centred, centred)
     left_out = [sample for sample in dataset.flags if sample not in set(dataset.samples)]
     table = table.reindex(range(len(X) + len(left_out))).assign(sample=[*dataset.samples, *left_out])
     reasons = [dataset.flags.get(sample, "") for sample in table["sample"]]
     return table.assign(flagged=list(map(bool, reasons)), reason=reasons, studied=table.index < len(X))
-
-
-def _components(centred: Floats) -> Floats:
-    """The samples' scores on the first two principal components, from the smaller of the two Gram matrices."""
-    if len(centred) <= centred.shape[1]:
-        sizes, vectors = np.linalg.eigh(centred @ centred.T)
-        return (vectors * np.sqrt(np.maximum(sizes, 0))).T[:-3:-1]
-    wide = np.column_stack([centred, np.zeros(len(centred))])
-    return np.linalg.eigh(wide.T @ wide)[1].T[:-3:-1] @ wide.T

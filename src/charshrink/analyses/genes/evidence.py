@@ -7,7 +7,8 @@ from charshrink.analyses.genes.selection import PAIR, pair_names, stability_tabl
 from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
 from charshrink.analyses.study import Study
-from charshrink.data.cohort.terms import design_columns, with_covariates
+from charshrink.data.cohort.interactions import design_columns
+from charshrink.data.cohort.terms import with_covariates
 from charshrink.outcomes.contrasts import contrasts_of
 
 SHOWN = 12  # genes in the picture of values
@@ -44,7 +45,7 @@ def evidence_table(study: Study) -> pd.DataFrame:
     others = design_columns(complete, asked.covariates, asked.batch)
     table["difference"], errors = scoring.gene_effects(complete, columns[gene], table["difference"].to_numpy(), others)
     table = table.rename(columns={"difference": scoring.effect_name})
-    return scoring.finished_evidence(table, errors, model.spread[gene])
+    return scoring.finished_evidence(table, errors, model.spread[gene], len(columns) / len(dataset.features))
 
 
 def gene_evidence(study: Study) -> pd.DataFrame:

@@ -13,7 +13,8 @@ from charshrink.analyses.statistics.moderated import benjamini_hochberg, fit_gen
 from charshrink.analyses.statistics.units import unit_means, units
 from charshrink.arrays import Bools, Floats
 from charshrink.data.cohort.counts import rarely_seen
-from charshrink.data.cohort.terms import complete_cases, design_columns, with_covariates
+from charshrink.data.cohort.interactions import design_columns
+from charshrink.data.cohort.terms import complete_cases, with_covariates
 from charshrink.data.cohort.variables import indicators
 from charshrink.data.columns import column_means
 from charshrink.data.dataset import Dataset

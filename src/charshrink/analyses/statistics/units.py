@@ -4,13 +4,17 @@ import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.dataset import Dataset
+from charshrink.outcomes.base import Outcome
 
 
 def units(dataset: Dataset) -> tuple[Ints, Ints]:
     """A subject's samples with one outcome are one unit. Returns each unit's first sample, and each sample's unit."""
-    codes = dataset.outcome.codes()
-    pairs = dataset.groups * (codes.max() + 1) + codes
-    _, first, unit = np.unique(pairs, return_index=True, return_inverse=True)
+    return units_of(dataset.outcome, dataset.groups)
+
+
+def units_of(outcome: Outcome, groups: Ints) -> tuple[Ints, Ints]:
+    codes = outcome.codes()
+    _, first, unit = np.unique(groups * (codes.max() + 1) + codes, return_index=True, return_inverse=True)
     return first, unit
 
 

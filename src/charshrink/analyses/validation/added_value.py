@@ -12,7 +12,7 @@ from charshrink.analyses.statistics.inference import UNKNOWN, Z, bootstrap, name
 from charshrink.analyses.validation.cohorts import External, Trial, trials
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.cohort.numbers import is_blank
-from charshrink.data.cohort.terms import is_far, is_known
+from charshrink.data.cohort.terms import is_far, is_in_other_unit, is_known
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
 from charshrink.errors import InputError, listed
@@ -22,7 +22,7 @@ from charshrink.outcomes.kinds import SCORES
 from charshrink.outcomes.response import FEWEST_SAMPLES
 from charshrink.results.records import ADDED_MODELS, Joint
 
-# The shares of a covariate's values that may be new levels, or far outside the training range, and are left out.
+# The shares of a covariate's values that may be new levels, or in another unit, and are left out.
 MOST_NEW_LEVELS, MOST_FAR = 0.2, 0.5
 FEW = 25  # effective subjects, below which the bootstrap is too sure
 
@@ -63,6 +63,7 @@ def _of_cohort(source: Locked, cohort: Dataset, trial: Trial) -> list[dict[str, 
             score = scoring.signal_of_cohort(cohort.outcome.take(rows), cohort.groups[rows], scores[rows])
             found[model] = score, (0.0, 0.0, 0.0) if model == "covariates" else _gain(cohort, rows, scores, alone)
     shared = {"converged": source.alone["converged"] and source.both["converged"], "samples": len(rows), "note": note}
+    shared |= {"subjects": len(set(cohort.groups[rows])), "beyond_range": _beyond(source.both, cohort, rows)}
     return [
         {"model": model, "metric": metric, **named("score", score), **named("gain", gain), **shared}
         for model, (score, gain) in found.items()
@@ -80,7 +81,7 @@ def _usable(joint: Joint, cohort: Dataset) -> tuple[Bools, str]:
         return ~usable, error.cause
     for covariate in joint["covariates"]:
         texts = np.array(annotations[covariate["name"]])
-        like = is_known(covariate, annotations) & ~is_far(covariate, annotations)
+        like = is_known(covariate, annotations) & ~is_in_other_unit(covariate, annotations)
         filled = np.array([not is_blank(text) for text in texts])
         if (filled & ~like).sum() > (MOST_NEW_LEVELS if "levels" in covariate else MOST_FAR) * filled.sum():
             odd = listed(dict.fromkeys(texts[filled & ~like].tolist()), 3)
@@ -90,6 +91,14 @@ def _usable(joint: Joint, cohort: Dataset) -> tuple[Bools, str]:
             )
         usable &= like
     return usable, ""
+
+
+def _beyond(joint: Joint, cohort: Dataset, rows: Ints) -> int:
+    """How many of these samples have a number well outside its training range."""
+    if not len(rows):
+        return 0
+    annotations = read_covariates(joint, "", cohort)[0]
+    return int(np.any([is_far(own, annotations)[rows] for own in joint["covariates"]], axis=0).sum())
 
 
 def _score(cohort: Dataset, rows: Ints, scores: Floats) -> float:

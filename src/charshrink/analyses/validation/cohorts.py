@@ -9,7 +9,13 @@ import numpy as np
 import pandas as pd
 
 from charshrink.analyses.accuracy.diagnostic import calibration_table
-from charshrink.analyses.accuracy.prognosis import CALIBRATION_BINS, calibration_at, horizon_in, survival_curves
+from charshrink.analyses.accuracy.prognosis import (
+    CALIBRATION_BINS,
+    by_patient,
+    calibration_at,
+    horizon_in,
+    survival_curves,
+)
 from charshrink.analyses.genes.selection import pair_names
 from charshrink.analyses.mistakes import ROC_POINTS, roc_curve
 from charshrink.analyses.scoring import Scoring, Tested
@@ -54,6 +60,11 @@ class Trial(NamedTuple):
     def scored(self) -> Ints:
         return np.flatnonzero(self.outcome.known())
 
+    @property
+    def patients(self) -> pd.DataFrame:
+        """The predictions of a survival time, with a row for each subject that is scored."""
+        return by_patient(self.table.iloc[self.scored], self.groups[self.scored])
+
 
 def trials(source: External) -> Iterator[Trial]:
     for record in source.records:
@@ -77,7 +88,7 @@ def _scores(source: External, trial: Trial) -> dict[str, object]:
     new = np.isin(rows, [row for row, _ in record.get("repeats", [])], invert=True)
     log_odds = trial.log_odds[rows] if trial.log_odds.size else trial.log_odds
     scoring = Scoring.of(outcome)
-    found = scoring.cohort_scores(Tested(outcome, groups, table, new, log_odds, source.positive, record.get("margin")))
+    found = scoring.cohort_scores(Tested(outcome, groups, table, new, log_odds, source.positive, record.get("margins")))
     cautions = [*record["cautions"], *scoring.cohort_cautions(found, record["chosen"])]
     reasons = Counter(filter(None, record.get("no_call", [])))
     if reasons.total() > MANY_UNCALLED * len(trial.table):
@@ -101,6 +112,8 @@ def _scores(source: External, trial: Trial) -> dict[str, object]:
         "no_call": reasons.total(),
         "genes_listed": len(listed_genes),
         "genes_in_common": len(set(listed_genes) & set(record.get("gene_ids", []))),
+        "subjects": len(set(groups)),
+        "effective_size": outcome.effective_sample_size(groups),
     }
 
 
@@ -124,9 +137,8 @@ def batches(source: External) -> pd.DataFrame:
         *others,
         *Scoring.of(source.dataset.outcome).batch_columns,
     ]
-    return pd.DataFrame(
-        rows, columns=["batch", "method", "align", "chosen", *scores, "genes", "converged", "reason", "cautions"]
-    )
+    rest = ["genes", "converged", "reason", "cautions", "subjects", "effective_size", "no_call"]
+    return pd.DataFrame(rows, columns=["batch", "method", "align", "chosen", *scores, *rest])
 
 
 def _keyed(key: Mapping[str, object], table: pd.DataFrame) -> pd.DataFrame:
@@ -195,14 +207,14 @@ def by_class(source: External) -> pd.DataFrame:
 
 
 def risk_groups(source: External) -> pd.DataFrame:
-    curves = ((trial.key, survival_curves(trial.table.iloc[trial.scored])) for trial in trials(source))
+    curves = ((trial.key, survival_curves(trial.patients)) for trial in trials(source))
     return pd.concat([_keyed(key, table.reset_index(drop=True)) for key, table in curves])
 
 
 def horizon_calibration(source: External) -> pd.DataFrame:
     parts = []
     for trial in trials(source):
-        table = trial.table.iloc[trial.scored]
+        table = trial.patients
         bins = int(np.clip(len(table) // PER_BIN, 1, CALIBRATION_BINS))
         parts.append(_keyed(trial.key, calibration_at(table, horizon_in(table), bins)))
     return pd.concat(parts)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
-from charshrink.data.columns import column_means
+from charshrink.data.columns import column_means, principal_components
 
 GENES, FEWEST_GENES = 2000, 20
 NEAR = 0.4  # of the distance between ordinary close neighbours
@@ -11,6 +11,8 @@ ORDINARY = 6  # the rank of the nearest neighbour that is taken to be another su
 # Closeness is the share of the way from an ordinary neighbour's correlation to 1. A cohort is full of repeats if the
 # typical sample's nearest neighbour is REPEATED close. Then pairs from LINKED are tied; otherwise only from DUPLICATE.
 REPEATED, LINKED, DUPLICATE = 0.32, 0.2, 0.84
+PROGRAMMES = 10  # principal components
+OUTSTANDING = 4.5  # standard deviations of all correlations, by which a repeat outdoes the third nearest sample
 NEIGHBOUR = 8  # the rank of an ordinary one, so that up to seven repeats are seen as such
 
 
@@ -55,7 +57,31 @@ def shared_samples(training: Floats, other: Floats) -> list[tuple[int, int]]:
         for i, row in enumerate(_distances(theirs, ours)):
             if row.min() < 1.25 * NEAR * np.sort(row)[min(NEIGHBOUR // 2, len(row) - 1)]:
                 found.setdefault(i, int(row.argmin()))
+    if len(other) >= 5:
+        traits = own_traits(np.vstack([standardised(X, columns) for X in (training, other)]))
+        found = dict(assayed_again(traits[: len(training)], traits[len(training) :])) | found
     return sorted(found.items())
+
+
+def own_traits(Z: Floats) -> Floats:
+    """Rows of standardised values, less the programmes that many samples share, and of length 1.
+
+    Two patients with one subtype are alike in those programmes. Two assays of one patient are alike in the rest too.
+    """
+    Z = Z - Z.mean(axis=1, keepdims=True)
+    scores = principal_components(Z, min(PROGRAMMES, len(Z) // 12, Z.shape[1] // 10))
+    Z -= scores.T @ np.linalg.lstsq(scores.T, Z)[0]
+    return Z / np.maximum(np.linalg.norm(Z, axis=1, keepdims=True), 1e-12)
+
+
+def assayed_again(ours: Floats, theirs: Floats) -> list[tuple[int, int]]:
+    """Rows of `theirs` with the row of `ours` that they correlate with far more than either does with the others."""
+    z = np.arctanh(np.clip(theirs @ ours.T, -0.999, 0.999))
+    if min(z.shape) < 4:
+        return []
+    nearest, spread = z.argmax(axis=1), 1.4826 * np.median(np.abs(z - np.median(z)))
+    ordinary = np.maximum(np.partition(z, -3, axis=1)[:, -3], np.partition(z, -3, axis=0)[-3, nearest])
+    return [(i, int(nearest[i])) for i in np.flatnonzero(z.max(axis=1) - ordinary > OUTSTANDING * spread).tolist()]
 
 
 def unit_rows(X: Floats, y: Ints | None = None) -> Floats:

@@ -28,7 +28,10 @@ def flow(dataset: Dataset) -> Flow:
         reasons[reason].append(sample)
     read = len(dataset.samples) + len(dataset.left_out)
     counted: Flow = {"read": read, "studied": len(dataset.samples) - len(dataset.unscored), "left_out": dict(reasons)}
-    if (events := dataset.outcome.event_count()) is not None:
+    groups = dataset.groups if len(dataset.groups) == len(dataset.samples) else np.arange(len(dataset.samples))
+    if (subjects := len(set(groups[~np.isin(dataset.samples, list(dataset.unscored))]))) < counted["studied"]:
+        counted["subjects"] = subjects
+    if (events := dataset.outcome.event_count(groups)) is not None:
         counted["events"] = events
     return counted
 

@@ -28,6 +28,7 @@ _CELL = re.compile(
     r"(?P<unit>(?:[%°/]|[^\W\d_])[^\s\d]*(?:[23]|10\^?\d+/\w+)?(?: [^\W\d]+)?)?",
     re.IGNORECASE,
 )
+SAME_UNIT = "same"  # as `time_unit`, it vouches for the unit of the training data
 _LONE_NEGATIVE_CODES = (-1, -7, -8, -9)
 CODE_GAP = 1.5  # standard deviations below all other values, from which one of those is a code and no measurement
 
@@ -88,9 +89,9 @@ def _notation(path: PathLike, name: str, numbers: list[str], decimal: str | None
 
 def _unit(path: PathLike, name: str, cells: list[re.Match[str]]) -> str:
     """The one unit of the cells. A cell may leave it out if most others, or the column's name, state it."""
-    own = [_plain_unit(cell["unit"]) for cell in cells if cell["unit"]]
+    own = [plain_unit(cell["unit"]) for cell in cells if cell["unit"]]
     if len(set(own)) > 1:
-        examples = {_plain_unit(cell["unit"]): cell[0] for cell in cells if cell["unit"]}
+        examples = {plain_unit(cell["unit"]): cell[0] for cell in cells if cell["unit"]}
         cause = f"{name!r} mixes units, as in {listed(examples.values(), 4)}"
         raise InputError(path, cause, "Give every sample in one unit")
     named = unit_in(name) or ("year" if "age" in words(name).split() and set(own) == {"year"} else "")
@@ -102,7 +103,7 @@ def _unit(path: PathLike, name: str, cells: list[re.Match[str]]) -> str:
     return own[0] if own else named
 
 
-def _plain_unit(unit: str) -> str:
+def plain_unit(unit: str) -> str:
     plain = unit.casefold().removesuffix(" old").rstrip(".")
     return TIME_UNITS.get(plain, plain)
 
@@ -125,7 +126,7 @@ def _codes(values: Floats) -> list[float]:
 
 def conversion(path: PathLike, name: str, unit: str, wanted: str) -> float:
     """The factor that turns a column's `unit` into the training data's. It is 1 if either is not stated."""
-    if unit == wanted or not unit or not wanted:
+    if unit in (wanted, SAME_UNIT, "") or not wanted:
         return 1.0
     if unit in DAYS_IN and wanted in DAYS_IN:
         return DAYS_IN[unit] / DAYS_IN[wanted]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from charshrink.data.cohort.batches import faults_by_batch, platform_cautions
 from charshrink.data.cohort.kinds import reading_for
 from charshrink.data.cohort.labels import annotation_named, assign_groups
 from charshrink.data.cohort.non_genes import (
@@ -12,13 +13,13 @@ from charshrink.data.cohort.non_genes import (
     set_codes_aside,
     set_controls_aside,
 )
-from charshrink.data.cohort.quality import faults
 from charshrink.data.cohort.repeats import group_repeats, suspect_repeats
+from charshrink.data.cohort.sex import add_inferred_sex
 from charshrink.data.cohort.transform import transform
 from charshrink.data.cohort.variables import read_covariate
 from charshrink.data.dataset import Dataset
 from charshrink.data.genes.naming import name_genes
-from charshrink.data.options import ReadOptions
+from charshrink.data.options import ReadOptions, find
 from charshrink.data.read import read_dataset
 from charshrink.errors import InputError
 from charshrink.files import PathLike, sha256
@@ -36,8 +37,10 @@ def keep_measurements(dataset: Dataset, entry: Mapping[str, Any]) -> None:
     set_clinical_aside(dataset)
     empty = [sample for sample, row in zip(dataset.samples, dataset.values) if np.isnan(row).all()]
     dataset.leave_out(dict.fromkeys(empty, "no measurements"))
+    dataset.batch = find(entry.get("cohort") or entry.get("batch"), dataset.annotations) or ""
     if dataset.samples:
         flag_samples(dataset, entry.get("keep_flagged", False))
+    add_inferred_sex(dataset, ReadOptions.of(entry).named())
 
 
 def label(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
@@ -49,7 +52,8 @@ def label(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
     set_codes_aside(dataset)
     if not dataset.features:
         raise InputError(path, "all of its numbers are annotations", "Give a table of measurements")
-    for setting, names in (("batch", [entry.get("batch")]), ("covariates", entry.get("covariates", ()))):
+    named = {key: [entry.get(key)] for key in ("batch", "cohort")} | {"covariates": entry.get("covariates", ())}
+    for setting, names in named.items():
         for name in filter(None, names):
             if annotation_named(path, dataset, name, setting) in dataset.outcome_columns:
                 raise InputError(path, f"{name!r} is both the outcome and under `{setting}`", "Take it out there")
@@ -62,18 +66,24 @@ def prepare(path: PathLike, entry: Mapping[str, Any]) -> Dataset:
     """Dropping and imputing features is left to each training set."""
     dataset = read_measurements(path, entry)
     label(path, dataset, entry)
-    transform(path, dataset, entry["transform"], entry.get("floor"), entry.get("force_transform", False))
+    finish(path, dataset, entry)
+    dataset.checksum = sha256(path)
+    dataset.cautions += platform_cautions(dataset)
+    return dataset
+
+
+def finish(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
+    """Transform a labelled data set, look for its repeats, and name its genes."""
+    transform(path, dataset, entry.get("transform", "auto"), entry.get("floor"), entry.get("force_transform", False))
     if not entry.get("group") and not dataset.subject:
         group_repeats(dataset)
     suspect_repeats(dataset)
     name_genes(dataset, entry.get("gene_table"))
-    dataset.checksum = sha256(path)
-    return dataset
 
 
 def flag_samples(dataset: Dataset, keep: bool) -> None:
     """Flag the samples whose measurement went wrong and, unless asked to `keep` them, leave out the broken ones."""
-    found = faults(dataset.values)
+    found = faults_by_batch(dataset.values, dataset.batches().values())
     dataset.flags = {dataset.samples[row]: fault.reason for row, fault in found.items()}
     broken = {dataset.samples[row]: fault.reason for row, fault in found.items() if fault.broken and not keep}
     dataset.leave_out(broken)

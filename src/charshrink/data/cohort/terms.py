@@ -18,6 +18,7 @@ from charshrink.data.cohort.numbers import read_numbers
 from charshrink.data.cohort.variables import amounts
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
+from charshrink.moved import forwarding
 from charshrink.outcomes.response import FEWEST_SAMPLES
 from charshrink.results.records import Covariate
 
@@ -29,6 +30,8 @@ NEW = 0.002  # the share of its variance that a curve must add to the earlier on
 PER_LEVEL = 5  # samples, from which a number with a few values is a category
 FARTHEST = 4.0  # standard deviations, at which a model of format 3 clips a number
 BEYOND = 1.5  # standard deviations outside the training range, from which a value is far from it
+# A number is in another unit from this factor beyond the training range. A lone one among sound ones needs a larger.
+OTHER_UNIT, LONE_OTHER_UNIT = 3.0, 5.0
 FAR_OF_FORMAT_3 = 6.0  # standard deviations from the mean; such a model does not know the range
 
 
@@ -132,13 +135,28 @@ def is_known(covariate: Covariate, annotations: Annotations) -> Bools:
 
 
 def is_far(covariate: Covariate, annotations: Annotations) -> Bools:
-    """Which samples have a number far outside the training range, as one in another unit is."""
+    """Which samples have a number far outside the training range."""
     if "levels" in covariate:
         return np.zeros(len(annotations[covariate["name"]]), bool)
     values, spread = _values(covariate, annotations), covariate["spread"]
     if "points" not in covariate:
         return np.abs(values - covariate["centre"]) > FAR_OF_FORMAT_3 * spread
     return (values < covariate["points"][0] - BEYOND * spread) | (values > covariate["points"][-1] + BEYOND * spread)
+
+
+def is_in_other_unit(covariate: Covariate, annotations: Annotations) -> Bools:
+    """Which of the far samples are off by a factor, as months are from years. An older patient is only far."""
+    far = is_far(covariate, annotations)
+    if "points" not in covariate or not far.any():
+        return far
+    values, points = _values(covariate, annotations), np.array(covariate["points"])
+    known = values[~np.isnan(values)]
+    mostly_far = far.sum() > len(known) / 2
+    if mostly_far and len(known) >= PER_LEVEL and not 1 / 2 < np.median(known) / (covariate["centre"] or 1) < 2:
+        return ~np.isnan(values)
+    factor = OTHER_UNIT if mostly_far else LONE_OTHER_UNIT
+    too_small = (points[0] > 0) & (values < points[0] / factor)
+    return far & (too_small | (np.abs(values) > factor * np.abs(points).max()))
 
 
 def complete_cases(dataset: Dataset, covariates: Sequence[str]) -> Bools:
@@ -157,11 +175,4 @@ def with_covariates(dataset: Dataset, covariates: Sequence[str]) -> Dataset:
     return dataset if complete.all() else dataset.subset(np.flatnonzero(complete))
 
 
-def design_columns(dataset: Dataset, covariates: Iterable[str], batch: str | None = None) -> Floats:
-    """Returns the terms of the batch and the covariates (samples×terms), with a mark for being unknown in each."""
-    annotations, rows = covariates_of(dataset, [batch, *covariates]), np.arange(len(dataset.samples))
-    if not annotations:
-        return np.empty((len(rows), 0))
-    coding = learn_coding(annotations, rows, dataset.outcome.effective_sample_size(dataset.groups), batch)
-    unknown = [~is_known(covariate, annotations) for covariate in coding]
-    return np.column_stack([coded(coding, annotations, rows), *(marks for marks in unknown if marks.any())])
+__getattr__ = forwarding(__name__)  # `design_columns` is in `interactions`

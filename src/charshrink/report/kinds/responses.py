@@ -17,8 +17,8 @@ class ResponseWording(Wording):
     gene_does = ("is associated with the outcome", "are associated with the outcome")
     direction_head = "More of it goes with"
     effect_note = (
-        "The effect is for one standard deviation of the gene, without the other genes, with its 95% confidence "
-        "interval."
+        "The effect is for one standard deviation of the gene, without the other genes. Its 95% confidence interval is "
+        "widened, because the genes were picked for their large effects."
     )
 
     target: ClassVar[str]  # what the elastic net is fitted to
@@ -46,9 +46,10 @@ class ResponseWording(Wording):
             return []
         return [f"Its {self.results.score.label} is not significantly better than chance."]
 
-    def _ends(self, row: Any, name: str) -> str:
-        ends = [row.get(f"{name}_{end}", math.nan) for end in ("low", "high")]
-        return "" if math.isnan(ends[0]) else " to ".join(format(end, self.effect_style) for end in ends)
+    def effect_interval(self, row: Any) -> str:
+        ends = [row.get(f"selected_{end}", math.nan) for end in ("low", "high")]
+        sizes = (self.gene_effect({**row, "effect_per_sd": end})[1] for end in ends)
+        return "" if math.isnan(ends[0]) else " to ".join(format(size, self.effect_style) for size in sizes)
 
     def model_sentences(self, settings: Config) -> list[str]:
         signature = [
@@ -145,9 +146,6 @@ class NumericWording(ResponseWording):
             slope = row["calibration_slope"]
             return [f"{start} the scale does not: the calibration slope is {slope:.2g}. Check the outcome's unit."]
         return []
-
-    def effect_interval(self, row: Any) -> str:
-        return self._ends(row, "effect_per_sd")
 
 
 FEW_EVENTS = 10
@@ -280,6 +278,3 @@ class SurvivalWording(ResponseWording):
             f"{self.at(early['horizon'])} and {late['value']:.2f} after. One ratio and one C-index hide that. Study "
             "the early events alone, by censoring everyone at that time."
         ]
-
-    def effect_interval(self, row: Any) -> str:
-        return self._ends(row, "hazard_ratio")

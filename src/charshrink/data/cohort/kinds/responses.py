@@ -16,7 +16,7 @@ from charshrink.data.cohort.kinds.base import Reading, Trained
 from charshrink.data.cohort.labels import is_unknown
 from charshrink.data.cohort.losses import FEWEST_COMPARED
 from charshrink.data.cohort.non_genes import set_outcome_copies_aside
-from charshrink.data.cohort.numbers import conversion, is_blank, parse_cell, read_numbers
+from charshrink.data.cohort.numbers import SAME_UNIT, conversion, is_blank, parse_cell, plain_unit, read_numbers
 from charshrink.data.names import names_a_death_time, names_a_follow_up, names_a_time, words
 from charshrink.data.options import find, key
 from charshrink.errors import InputError, listed
@@ -88,6 +88,7 @@ class SurvivalReading(ResponseReading):
         event = self._events() if self.entry.get("event") else None
         names = self._with_gdc_columns(named)
         times = self._times(names)
+        self._set_stated_unit(names[0])
         if event is None and not (len(names) > 1 and names_a_death_time(names[0])):
             cure = "Name the column that says who had it, with --event"
             raise InputError(self.path, "`time` is given without `event`", cure)
@@ -221,6 +222,18 @@ class SurvivalReading(ResponseReading):
         dataset.unit = "day"
         dataset.notes.append(f"The time is the number of days from {start!r} to {listed(names)}.")
         return {name: days[name] - days[start] for name in names}
+
+    def _set_stated_unit(self, name: str) -> None:
+        dataset, word = self.dataset, self.entry.get("time_unit")
+        if not word:
+            return
+        unit = plain_unit(word)
+        if dataset.unit and unit not in (dataset.unit, SAME_UNIT):
+            cause = f"{name!r} is in {dataset.unit}s, by its name or its cells, and --time-unit says {word}"
+            raise InputError(
+                self.path, cause, "Leave --time-unit out, or rename the column. It names a unit, and converts none"
+            )
+        dataset.unit = dataset.unit or unit
 
     def _joined(self, times: dict[str, Floats], named: list[str], event: Floats) -> Floats:
         """Those with the event have the first time, and the others the latest. A named column outranks the rest."""
