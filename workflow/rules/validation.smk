@@ -1,6 +1,3 @@
-COHORT_RECORD = "results/{name}/work/cohorts/{cohort}/{method}.json"
-
-
 rule prepare_cohort:
     """Read and transform a validation cohort, and check that it can be matched."""
     input:
@@ -41,7 +38,7 @@ rule validate:
     benchmark:
         "results/{name}/logs/validate/{cohort}/{method}.benchmark.txt"
     wildcard_constraints:
-        method="|".join(name for name in METHODS if name not in NOT_LINEAR),
+        method=any_of(name for name in METHODS if name not in NOT_LINEAR),
     conda:
         ENV
     resources:
@@ -184,9 +181,7 @@ rule validation_added_value:
         joint=ancient("results/{name}/models/joint.json"),
         done=done("added_tables"),
         cohorts=for_cohorts(rules.prepare_cohort.output[0]),
-        records=lambda wildcards: for_cohorts(COHORT_RECORD.replace("{method}", primary(wildcards)))(
-            wildcards
-        ),
+        records=primary_cohort_records,
     output:
         **stage_tables("added_validation"),
         done=done("added_validation_tables"),
@@ -205,3 +200,34 @@ rule validation_added_value:
         code=code_of("analyses", "added_validation", "analyses.tables", "study.added"),
     script:
         "../scripts/validation_added_value.py"
+
+
+if tables_of(SETTINGS, "random"):
+
+    rule random_panels:
+        """Compare the primary method's panel with random ones, in the splits and in each validation cohort."""
+        input:
+            dataset=rules.prepare.output[0],
+            compiled=compiled("signature"),
+            splits=primary_batches,
+            cohorts=for_cohorts(rules.prepare_cohort.output[0]),
+            records=primary_cohort_records,
+        output:
+            **stage_tables("random"),
+            done=done("random_tables"),
+        log:
+            "results/{name}/logs/random_panels.log",
+        benchmark:
+            "results/{name}/logs/random_panels.benchmark.txt"
+        conda:
+            ENV
+        resources:
+            mem_mb=scaled(1200, per_mb=6),
+            runtime=scaled(10, per_mb=0.05),
+        params:
+            cohorts=lambda wildcards: list(COHORTS[wildcards.name]),
+            panels=SETTINGS["random_panels"],
+            protocol=protocol,
+            code=code_of("analyses", "random", "analyses.tables"),
+        script:
+            "../scripts/random_panels.py"

@@ -123,6 +123,14 @@ properties:
               floor: *floor
               force_transform: *force_transform
         pool: *cohorts
+        signatures:
+          type: array
+          items:
+            type: [string, object]
+            additionalProperties: false
+            required: [source]
+            properties: { source: *text, class: *text }
+            cure: "Give a file, or {source: FILE, class: NAME}"
   splits: { type: integer, minimum: 1, default: 100 }
   seed: { type: integer, minimum: 0, default: 1 }
   top_k: &top_k
@@ -156,6 +164,7 @@ properties:
         scale: { type: boolean }
         linear: { type: boolean }
   max_genes: { type: array, uniqueItems: true, items: { type: integer, minimum: 1 }, default: [] }
+  random_panels: { type: integer, minimum: 0, default: 200 }
   primary: *text
   fdr: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.1, cure: Give a share such as 0.1 }
   priors: { <<: *priors, default: data }

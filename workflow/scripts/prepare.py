@@ -6,7 +6,7 @@ from charshrink.outcomes.kinds import is_pooled
 from charshrink.pipeline.config import FILE_KEYS
 from charshrink.pipeline.jobs import rule_job
 from charshrink.study.cohort import keep_shared, prepare_cohort
-from charshrink.study.gene_list import keep_listed
+from charshrink.study.gene_list import add_signature, keep_listed
 from charshrink.study.methods import check_class_count
 from charshrink.study.pool import prepare_pool
 from charshrink.study.preflight import preflight
@@ -26,5 +26,7 @@ with rule_job(snakemake):
     keep_shared(dataset, prepared)
     if entry.get("features") == "shared" and dataset.classes and not dataset.pool:  # every file has been read
         check_synonyms(entry["source"], entry.get("synonyms"), labels_in([dataset, *prepared]))
+    for number, (name, file) in enumerate(entry.get("signatures", {}).items()):
+        add_signature(name, file | {"source": files.get(f"signature{number}", file["source"])}, dataset)
     preflight(entry["source"], dataset, entry, snakemake.params.folds)
     dataset.save(snakemake.output[0])

@@ -17,6 +17,7 @@ from charshrink.pipeline import config
 from charshrink.pipeline.lock import held_alone
 from charshrink.pipeline.ownership import refuse_inputs_among_outputs
 from charshrink.pipeline.recommended import config_text
+from charshrink.pipeline.signatures import signature_files
 
 LARGE = 2_500_000  # values, from which a split takes longer than starting a job for it
 
@@ -63,5 +64,7 @@ def _seen_from(folder: Path, entry: Mapping[str, Any]) -> dict[str, Any]:
     for name in config.FILE_KEYS if folder != Path() else ():
         if name in entry and not is_remote(entry[name]):
             moved[name] = str(Path("..", entry[name]))
+    if "signatures" in entry and folder != Path():
+        moved["signatures"] = [file | {"source": str(Path("..", file["source"]))} for file in signature_files(entry)]
     cohorts = {key: [_seen_from(folder, own) for own in entry[key]] for key in ("pool", "validate") if key in entry}
     return moved | cohorts

@@ -52,7 +52,7 @@ def plan_analysis(given: argparse.Namespace) -> Analysis:
     options = reading_keys(given)
     entry = {"name": given.name or folder_name(given.file), "source": given.file, **options}
     entry |= {key: value for key in ("priors", "sensitivity", "genes") if (value := getattr(given, key))}
-    entry |= _cohorts(given, entry)
+    entry |= _cohorts(given, entry) | _signatures(given)
     checked = _checked(entry, settings)
     local = fetched_files(entry, checked["geo_url"])
     reading = options | {name: path for name, path in local.items() if name not in ("source", "genes")}
@@ -111,6 +111,12 @@ def _listed_cohorts(given: argparse.Namespace, key: str, kind: str) -> list[dict
         cohort |= {"sample_sheet": sheets[i]} if i in sheets else {}
         cohort |= _cohort_outcome(list(KIND[kind].keys), labels[i]) if i in labels else {}
     return cohorts
+
+
+def _signatures(given: argparse.Namespace) -> dict[str, Any]:
+    classes, files = given.signature_class or {}, list(enumerate(given.signature or ()))
+    own = [{"source": file, "class": classes[i]} if i in classes else file for i, file in files]
+    return {"signatures": own} if own else {}
 
 
 def _named(cohorts: list[dict[str, Any]], taken: list[str]) -> list[dict[str, Any]]:

@@ -75,6 +75,12 @@ def build_parser() -> argparse.ArgumentParser:
         help="run this method too: elastic_net, forest, svm, or one of the paper's",
     )
     analyse.add_argument("--genes", metavar="FILE", help="use only the genes that this file lists, by ID or symbol")
+    analyse.add_argument(
+        "--signature", action="append", metavar="FILE", help="compare a published one: genes, weights or a GMT file"
+    )
+    analyse.add_argument(
+        "--signature-class", action=_OfLastFile, metavar="CLASS", help="the class that its weights point to"
+    )
     analyse.add_argument("--splits", type=_positive, default=RECOMMENDED["splits"], metavar="N")
     analyse.add_argument("--name", metavar="NAME", help="for the config file and the folder under results/")
     analyse.add_argument("--cores", type=_positive, metavar="N", help="all by default")
@@ -129,9 +135,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_cohort_options(command: argparse.ArgumentParser, key: str, what: str) -> None:
     command.add_argument(f"--{key}", action="append", metavar="FILE_OR_ACCESSION", help=what)
-    command.add_argument(f"--{key}-sheet", action=_OfLastCohort, metavar="FILE", help="that cohort's sample sheet")
+    command.add_argument(f"--{key}-sheet", action=_OfLastFile, metavar="FILE", help="that cohort's sample sheet")
     own = "its label or number, or TIME,EVENT, or TIME,EVENT=VALUE"
-    command.add_argument(f"--{key}-label", action=_OfLastCohort, metavar="NAME", help=own)
+    command.add_argument(f"--{key}-label", action=_OfLastFile, metavar="NAME", help=own)
 
 
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
@@ -198,8 +204,8 @@ def _priors(text: str) -> str | dict[str, float]:
     return text if text in ("equal", "data") else _shares(text)
 
 
-class _OfLastCohort(argparse.Action):
-    """Keeps its values by the number of the --validate or --pool that each follows."""
+class _OfLastFile(argparse.Action):
+    """Keeps its values by the number of the --validate, --pool or --signature that each follows."""
 
     def __call__(
         self, parser: argparse.ArgumentParser, given: argparse.Namespace, value: Any, flag: Any = None

@@ -13,7 +13,7 @@ from charshrink.errors import listed
 from charshrink.files import PathLike, atomic
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.stored import stored_outcome
-from charshrink.results.records import LeftOut, PooledCohort, Transform
+from charshrink.results.records import GivenSignature, LeftOut, PooledCohort, Transform
 
 LEFT_OUT = "Left out"
 ARRAYS = ("values", "labels", "groups", "response", "cohorts")
@@ -68,6 +68,8 @@ class Dataset:
         Set by preparation: the annotation that names each sample's batch, or its pooled cohort.
     pool, cohorts : dict, ndarray
         If several cohorts were pooled: what is known of each, by name; and each sample's place among them.
+    signatures : dict
+        Set by preparation: the published signatures that are compared, by name.
 
     Examples
     --------
@@ -114,6 +116,7 @@ class Dataset:
     batch: str = ""
     pool: dict[str, PooledCohort] = field(default_factory=dict)
     cohorts: Ints = field(default_factory=lambda: np.empty(0, int))
+    signatures: dict[str, GivenSignature] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.symbols = self.symbols or [""] * len(self.features)

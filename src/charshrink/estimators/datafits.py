@@ -129,6 +129,14 @@ class Datafit(ABC):
         """At least `size` of a subset's pool, in the order in which panels take them."""
 
     @abstractmethod
+    def sparse(self, number: int, genes: Ints, coef: Floats) -> Sparse:
+        """A subset's model with these coefficients."""
+
+    @abstractmethod
+    def right_sides(self, number: int) -> Floats:
+        """What a ridge on a subset solves for, with a row for each gene and a column for each score."""
+
+    @abstractmethod
     def panel(self, number: int, genes: Ints, ridge: float) -> Sparse:
         """The ridge model of a subset on just these genes."""
 
@@ -243,6 +251,13 @@ class ClassesDatafit(Datafit):
         precision = np.linalg.inv(moments.E.T @ moments.E + ridge * np.eye(len(genes)))
         return genes[elimination_order(precision, contrast_matrix(len(moments.counts)) @ moments.means)]
 
+    def sparse(self, number: int, genes: Ints, coef: Floats) -> Sparse:
+        return _with_intercept(genes, coef, self.subsets[number].moments(genes).means)
+
+    def right_sides(self, number: int) -> Floats:
+        means = self.subsets[number].means * self.subsets[number].scale[:, None]
+        return means - means.mean(axis=1, keepdims=True)
+
     def panel(self, number: int, genes: Ints, ridge: float) -> Sparse:
         moments = self.subsets[number].moments(genes)
         covariance = moments.E.T @ moments.E + ridge * np.eye(len(genes))
@@ -321,6 +336,12 @@ class ResponseDatafit(Datafit):
             precision = np.linalg.inv(self._covariance(number, strongest, ridge))
             genes[:LARGEST_POOL] = strongest[elimination_order(precision, targets / np.abs(targets).max())]
         return genes
+
+    def sparse(self, number: int, genes: Ints, coef: Floats) -> Sparse:
+        return Sparse(genes, coef, np.zeros(1))
+
+    def right_sides(self, number: int) -> Floats:
+        return self.targets[number][:, None]
 
     def panel(self, number: int, genes: Ints, ridge: float) -> Sparse:
         coef = np.linalg.solve(self._covariance(number, genes, ridge), self.targets[number][genes])

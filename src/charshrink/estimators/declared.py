@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from charshrink.errors import InputError
 from charshrink.files import read_json, write_json
 from charshrink.fingerprint import fingerprint, imported_names
-from charshrink.outcomes.kinds import CLASSES, NUMERIC
+from charshrink.outcomes.kinds import CLASSES, NUMERIC, SURVIVAL
 
 Declaration = Mapping[str, Any]  # the keys of one entry under `estimators`
 PROBES = Path(".snakemake/charshrink/estimators")
@@ -50,14 +50,25 @@ READY = {
                 "grid": {"alpha": [1.0, 0.56, 0.32, 0.18, 0.1, 0.056, 0.032, 0.018, 0.01]},
                 **_STANDARDISED,
             },
+            SURVIVAL: {
+                "class": "sksurv.linear_model.CoxnetSurvivalAnalysis",
+                "parameters": {"l1_ratio": 0.5, "tol": 1e-5},
+                "grid": {"alphas": [[0.6], [0.42], [0.3], [0.21], [0.15], [0.1], [0.07]]},
+                **_STANDARDISED,
+            },
         },
     ),
     "forest": Ready(
         "Random forest",
-        "a random forest of 500 trees (Breiman, 2001)",
+        "a random forest of 500 trees, or 200 for survival (Breiman, 2001)",
         {
             CLASSES: {"class": "sklearn.ensemble.RandomForestClassifier", **_FOREST},
             NUMERIC: {"class": "sklearn.ensemble.RandomForestRegressor", **_FOREST},
+            SURVIVAL: {
+                "class": "sksurv.ensemble.RandomSurvivalForest",
+                "parameters": {"n_estimators": 200, "min_samples_leaf": 10, "low_memory": True},
+                "linear": False,
+            },
         },
     ),
     "svm": Ready(
@@ -74,6 +85,12 @@ READY = {
                 "class": "sklearn.svm.SVR",
                 "parameters": {"kernel": "linear"},
                 "grid": {"C": [0.00001, 0.0001, 0.001, 0.01, 0.1]},
+                **_STANDARDISED,
+            },
+            SURVIVAL: {
+                "class": "sksurv.svm.FastSurvivalSVM",
+                "parameters": {"max_iter": 200},
+                "grid": {"alpha": [0.0000001, 0.000001, 0.00001, 0.0001, 0.001]},
                 **_STANDARDISED,
             },
         },

@@ -79,5 +79,6 @@ def _boxes(results: Results, table: DataFrame, means: bool) -> tuple[Figure, Axe
     axes.set_xlabel("")
     axes.grid(axis="y")
     handles = [Patch(facecolor=colour, edgecolor="0.15", linewidth=0.7) for colour in palette]
-    legend_above(figure, handles, [f"k = {results.k_label(k)}" for k in ks])
+    if ks != ["all"]:
+        legend_above(figure, handles, [f"k = {results.k_label(k)}" for k in ks])
     return figure, axes

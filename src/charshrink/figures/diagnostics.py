@@ -77,11 +77,14 @@ def roc(results: Results) -> Figure:
             curve = table[(table["method"] == method) & (table["class"] == name)]
             if len(curve):
                 style: Any = {"label": f"{curve['auc'].iloc[0]:.3f}", "markevery": (4 + 3 * i, 25), "ms": 3} | look(i)
+                if len(results.methods) == 1:
+                    style |= {"color": look(results.classes.index(name))["color"], "marker": ""}
                 lines[results.labels[method]] = axes.plot([0, *curve["fpr"]], [0, *curve["tpr"]], **style)[0]
         if len(axes.lines) > 1:
             axes.legend(loc="lower right", fontsize=6.5, title="AUC", title_fontsize=6.5, labelspacing=0.25)
         axes.set(title=wrapped(name, 26), xlabel="False positive rate", ylabel="True positive rate")
-    if lines:
+        axes.set_box_aspect(1)
+    if len(lines) > 1:
         legend_above(figure, list(lines.values()), list(lines))
     return figure
 
@@ -139,18 +142,20 @@ def _draw_grid(axes: Axes, points: DataFrame) -> None:
 
 
 def panels(results: Results) -> Figure:
-    table, figure = results.at_final_k("panels"), new_figure(WIDTH, 3.8)
+    table, figure = results.at_final_k("panels"), new_figure(0.8 * WIDTH, 3.0)
     axes, sizes = figure.add_subplot(), sorted(table["max_genes"].unique())
-    for i, method in enumerate(results.methods):
+    methods = list(table["method"].unique())  # a given signature has no smaller sizes
+    for i, method in enumerate(methods):
         curve = table[table["method"] == method]
-        places = np.arange(len(sizes)) + 0.06 * (i - (len(results.methods) - 1) / 2)
+        places = np.arange(len(sizes)) + 0.06 * (i - (len(methods) - 1) / 2)
         name, scale = results.score_name, results.score.scale
         bars = scale * np.abs(curve[[f"{name}_low", f"{name}_high"]].to_numpy().T - curve[name].to_numpy())
         axes.errorbar(places, scale * curve[name], bars, elinewidth=0.5, **look(i))
     axes.set_xticks(range(len(sizes)), [str(size) for size in sizes])
     axes.set(xlabel="Most genes allowed", ylabel=results.score.axis, ylim=(_lowest_score(results), None))
     axes.grid(axis="y")
-    legend_above(figure, axes.containers, [results.labels[method] for method in results.methods])
+    if len(methods) > 1:
+        legend_above(figure, axes.containers, [results.labels[method] for method in methods])
     return figure
 
 
@@ -174,7 +179,7 @@ def draw_calibration(axes: Axes, bins: DataFrame, classes: list[str], title: str
         bins["predicted"],
         bins["observed"],
         4 + 90 * bins["count"] / bins["count"].max(),
-        COLOURS[0],
+        COLOURS[1] if len(classes) == 2 else "0.3",
         linewidths=0,
         zorder=3,
     )
@@ -201,7 +206,7 @@ def decision(results: Results) -> Figure:
     for name, axes in zip(names, panels):
         own = table[table["class"] == name]
         thresholds, top = 100 * own["threshold"], max(own["net_benefit_all"].max(), own["net_benefit"].max(), 0.01)
-        axes.plot(thresholds, own["net_benefit"], color=COLOURS[0], zorder=3)
+        axes.plot(thresholds, own["net_benefit"], color=look(results.classes.index(name))["color"], zorder=3)
         axes.plot(thresholds, own["net_benefit_all"], "--", color="0.45")
         axes.axhline(0, color="0.15", linewidth=0.7)
         axes.set(xlabel="Threshold (%)", ylabel="Net benefit", xlim=(0, 100), ylim=(-0.15 * top, 1.1 * top))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame, crosstab
 
 from charshrink.figures.diagnostics import draw_calibration, draw_confusion
-from charshrink.figures.prognosis import draw_curves, draw_fitted, draw_horizon_calibration
+from charshrink.figures.prognosis import draw_curves, draw_fitted, draw_horizon_calibration, draw_horizon_roc
 from charshrink.figures.style import (
     COLOURS,
     MOST_NAMED,
@@ -139,24 +139,33 @@ class SurvivalDrawing(Drawing):
         times = [overview.loc[overview["event"] == event, "time"] for event in (1, 0)]
         axes.hist(times, 15, stacked=True, color=[COLOURS[1], "0.7"], label=["event", "censored"])
         axes.legend()
-        axes.set(xlabel=wrapped(self.results.outcome.name, 40), ylabel="Samples")
+        axes.set(xlabel=wrapped(self.results.time_axis, 40), ylabel="Samples")
 
     def directions(self) -> list[str]:
         return ["goes with higher risk", "goes with lower risk"]
 
     def cohorts(self) -> Figure:
-        parts = self.results.of_primary("validation_risk_groups").groupby("cohort", sort=False)
-        figure = new_figure(WIDTH, 4 * len(parts))
-        grid = figure.add_gridspec(2 * len(parts), 2, height_ratios=[5, 1] * len(parts), width_ratios=[2, 1])
-        levels = self.results.of_primary("validation_horizon_calibration")
-        for i, (name, own) in enumerate(parts):
-            axes = figure.add_subplot(grid[2 * i, 0])
-            draw_curves(axes, figure.add_subplot(grid[2 * i + 1, 0]), own, self.results.outcome.name)
-            axes.set_title(short(name, 40), fontweight="bold")
-            draw_horizon_calibration(
-                figure.add_subplot(grid[2 * i, 1]), levels[levels["cohort"] == name], self.results.outcome.name
-            )
+        results = self.results
+        parts = results.of_primary("validation_risk_groups").groupby("cohort", sort=False)
+        figure, scores = new_figure(WIDTH + 0.6, 4.6 * len(parts)), results.of_primary("validation").set_index("cohort")
+        rocs, levels = (results.of_primary(f"validation_horizon_{name}") for name in ("roc", "calibration"))
+        for row, (name, own) in zip(figure.subfigures(len(parts), squeeze=False)[:, 0], parts):
+            left, right = row.subfigures(1, 2, width_ratios=[2, 1])
+            (axes, below), (roc, level) = left.subplots(2, height_ratios=[6, 1]), right.subplots(2)
+            draw_curves(axes, below, own, results.time_axis)
+            axes.set_title(f"{short(name, 40)}\n{_ratio_and_test(scores.loc[name])}")
+            draw_horizon_roc(roc, rocs[rocs["cohort"] == name], results)
+            draw_horizon_calibration(level, levels[levels["cohort"] == name], results)
         return figure
+
+
+def _ratio_and_test(row: Any) -> str:
+    ratio, low, high = (row[f"hazard_ratio{end}"] for end in ("", "_low", "_high"))
+    parts = {
+        f"Hazard ratio per SD {ratio:.2f} ({low:.2f} to {high:.2f})": ratio,
+        f"log-rank p = {row['logrank_p']:.2g}": row["logrank_p"],
+    }
+    return ", ".join(text for text, value in parts.items() if not np.isnan(value))
 
 
 DRAWINGS: dict[str, type[Drawing]] = {CLASSES: ClassesDrawing, NUMERIC: NumericDrawing, SURVIVAL: SurvivalDrawing}

@@ -9,9 +9,11 @@ from charshrink.figures.style import (
     COLOURS,
     MOST_NAMED,
     SCALES,
+    SIGN_COLOURS,
     WIDTH,
     class_ticks,
     legend_above,
+    look,
     new_figure,
     notice,
     panel_grid,
@@ -38,7 +40,8 @@ def values(results: Results) -> Figure:
         axes.set_title(short(f"{symbol} ({probe})" if symbol and symbols.count(symbol) > 1 else symbol or probe, 24))
         if many:  # the class that stands out most, against the rest
             own = (rows.groupby("class")["value"].mean() - rows["value"].mean()).abs().idxmax()
-            strips(axes, [rows.loc[(rows["class"] == own) == side, "value"].to_numpy(float) for side in (True, False)])
+            sides = [rows.loc[(rows["class"] == own) == side, "value"].to_numpy(float) for side in (True, False)]
+            strips(axes, sides, [look(classes.index(own))["color"], "0.6"])
             axes.set_xticks([0, 1], [wrapped(own, 14), REST], fontsize=7)
         else:
             strips(axes, [rows.loc[rows["class"] == name, "value"].to_numpy(float) for name in classes])
@@ -57,15 +60,14 @@ def enrichment(results: Results) -> Figure:
     names = [wrapped(name, 55) for name in table["set"]]
     figure = new_figure(WIDTH + 1, 1.1 + 0.3 * len(table))
     axes, up = figure.add_subplot(), table["direction"] == "up"
-    bars = axes.barh(
-        range(len(table)), -np.log10(table["q"].clip(1e-300)), 0.7, color=np.where(up, COLOURS[1], COLOURS[0])
-    )
     many = len(results.classes) > 2
+    colours = SIGN_COLOURS[::-1] if many else COLOURS[:2] if results.classes else COLOURS[1::-1]
+    bars = axes.barh(range(len(table)), -np.log10(table["q"].clip(1e-300)), 0.7, color=np.where(up, *colours))
     labels = [f"{row.genes:.0f} genes" + (f"; {short(row.pair, 44)}" if many else "") for row in table.itertuples()]
     axes.bar_label(bars, labels, padding=3, fontsize=6.5)
     axes.set_yticks(range(len(table)), names, fontsize=7)
     axes.set(xlabel="−log10 q", ylim=(len(table) - 0.4, -0.6))
     axes.margins(x=0.9 if many else 0.2)
     keys = Drawing.of(results).directions()
-    legend_above(figure, [Patch(facecolor=colour) for colour in (COLOURS[1], COLOURS[0])], keys)
+    legend_above(figure, [Patch(facecolor=colour) for colour in colours], keys)
     return figure

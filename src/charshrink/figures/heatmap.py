@@ -14,14 +14,23 @@ from matplotlib.patches import Patch
 from pandas import DataFrame
 
 from charshrink.arrays import Floats
-from charshrink.figures.style import COLOURS, WIDTH, cells, legend_above, new_figure, notice, short, wrapped
+from charshrink.figures.style import (
+    COLOURS,
+    SIGN_COLOURS,
+    WIDTH,
+    cells,
+    legend_above,
+    new_figure,
+    notice,
+    short,
+    wrapped,
+)
 from charshrink.outcomes.contrasts import MOST_PAIRED, contrast_names
 from charshrink.results.folder import Results
 
 MAX_GENES = 200
 BLOCK_ROWS = 50  # longer lists continue in a block to the right, where there is room
 ROW, NUMBERED_PAIRS = 0.15, 3  # a row's height in inches; with more pairs, long class names give way to numbers
-SHADES = ListedColormap([COLOURS[0], "#F4F4F4", COLOURS[1], "0.25"])
 VEIL = 0.6
 CHOSEN = 2  # the code for a gene that Mai uses, beside −1, 0 and 1
 
@@ -68,12 +77,18 @@ def gene_selection(results: Results) -> Figure:
     grid = figure.subplots(1, blocks * len(widths), width_ratios=widths * blocks, squeeze=False).reshape(blocks, -1)
     for block, axes in enumerate(grid):
         part = slice(block * rows, (block + 1) * rows)
-        _draw_signs(axes[0], selection.signs[part], [*pairs, "Mai"], selection.names[part], rows)
+        _draw_signs(axes[0], selection.signs[part], [*pairs, "Mai"], selection.names[part], rows, _shades(classes))
         if selection.frequencies is not None:
             _draw_frequencies(axes[1], selection.frequencies[part], pairs, rows, selection.supported - block * rows)
         _set_apart(list(axes), selection.supported - block * rows, len(selection.names[part]))
     _explain(figure, results, selection, numbered)
     return figure
+
+
+def _shades(classes: list[str]) -> ListedColormap:
+    """For −1, 0, 1 and `CHOSEN`. Of two classes, a sign has the colour of the one that it speaks for."""
+    minus, plus = (COLOURS[1], COLOURS[0]) if len(classes) == 2 else SIGN_COLOURS
+    return ListedColormap([minus, "#F4F4F4", plus, "0.25"])
 
 
 def _markers(results: Results, selection: Selection) -> Figure:
@@ -83,11 +98,13 @@ def _markers(results: Results, selection: Selection) -> Figure:
     order, classes = np.argsort((selection.signs != 0).argmax(axis=1), kind="stable"), results.classes
     figure = new_figure(1.5 + 0.085 * len(classes), 2 + 0.08 * len(order))
     axes = figure.add_subplot()
-    cells(axes, selection.signs[order], cmap=SHADES, vmin=-1.5, vmax=2.5, rasterized=True)
+    cells(axes, selection.signs[order], cmap=_shades(classes), vmin=-1.5, vmax=2.5, rasterized=True)
     axes.set_xticks(np.arange(len(classes)) + 0.5, [short(name) for name in classes], rotation=90, fontsize=5)
     axes.set_yticks(np.arange(len(order)) + 0.5, [selection.names[i] for i in order], fontsize=5)
     title = f"The first {len(order)} of {len(order) + selection.left_out:,} genes, each class against the rest"
-    legend_above(figure, [Patch(facecolor=SHADES(code)) for code in (2, 0)], ["speaks for it", "against it"], title)
+    legend_above(
+        figure, [Patch(facecolor=_shades(classes)(code)) for code in (2, 0)], ["speaks for it", "against it"], title
+    )
     return figure
 
 
@@ -140,8 +157,8 @@ def _cells(axes: Axes, values: Floats, columns: list[str], rows: int, title: str
     axes.set_title(title, fontsize=7)
 
 
-def _draw_signs(axes: Axes, signs: Floats, columns: list[str], names: list[str], rows: int) -> None:
-    _cells(axes, signs, columns, rows, "Sign", cmap=SHADES, vmin=-1.5, vmax=2.5)
+def _draw_signs(axes: Axes, signs: Floats, columns: list[str], names: list[str], rows: int, shades: Any) -> None:
+    _cells(axes, signs, columns, rows, "Sign", cmap=shades, vmin=-1.5, vmax=2.5)
     axes.set_yticks(np.arange(len(names)) + 0.5, names, fontsize=7)
     for code, marker in ((1, "+"), (-1, "_")):
         row, column = np.nonzero(signs == code)
@@ -168,11 +185,12 @@ def _set_apart(panels: list[Axes], first: int, rows: int) -> None:
 
 
 def _explain(figure: Figure, results: Results, selection: Selection, numbered: bool) -> None:
-    keys = {"+ speaks for the first class": SHADES(2), "− speaks for the second": SHADES(0)}
+    shades = _shades(results.classes)
+    keys = {"+ speaks for the first class": shades(2), "− speaks for the second": shades(0)}
     if selection.supported < len(selection.names):
-        keys["pale: not supported"] = (*SHADES(2)[:3], 1 - VEIL)
+        keys["pale: not supported"] = (*shades(2)[:3], 1 - VEIL)
     if (selection.signs == CHOSEN).any():
-        keys["used by Mai"] = SHADES(3)
+        keys["used by Mai, for all pairs at once"] = shades(3)
     if selection.frequencies is not None and selection.frequencies.shape[1] > 15:
         keys |= {f"chosen in {share:.0%} of splits": colormaps["Greens"](share) for share in (0.5, 1.0)}
     if numbered:

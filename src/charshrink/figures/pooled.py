@@ -43,7 +43,9 @@ def _draw_forest(axes: Axes, cohorts: DataFrame, overall: dict[Any, Any]) -> Non
     score, places = SCORES[name], np.arange(last)
     value, low, high = (score.scale * cohorts[name + end].to_numpy(float) for end in ("", "_low", "_high"))
     axes.hlines(places, low, high, COLOURS[0], linewidth=1.1)
-    axes.scatter(value, places, 12 + 50 * cohorts["samples"] / cohorts["samples"].max(), COLOURS[0], "s", zorder=3)
+    axes.scatter(
+        value, places, 12 + 50 * cohorts["samples"] / cohorts["samples"].max(), COLOURS[0], marker="s", zorder=3
+    )
     own = cohorts["error_guessing"] if name == "error" else np.full(last, score.chance)
     axes.plot(score.scale * np.append(own, overall["baseline"]), [*places, last], "|", color=COLOURS[1], ms=9, mew=1.4)
     centre, left, right, least, most = (

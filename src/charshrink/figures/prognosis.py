@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from charshrink.figures.style import COLOURS, WIDTH, new_figure, wrapped
+from charshrink.figures.style import COLOURS, WIDTH, new_figure, notice, short, wrapped
 from charshrink.results.folder import Results
 
 RISK_COLOURS = {"low": COLOURS[0], "high": COLOURS[1], "middle 2": COLOURS[2], "middle 3": COLOURS[3]}
@@ -54,11 +54,11 @@ def draw_fitted(axes: Axes, table: DataFrame, name: str) -> None:
 def risk_groups(results: Results) -> Figure:
     figure = new_figure(0.8 * WIDTH, 4.2)
     axes, below = figure.subplots(2, height_ratios=[5, 1])
-    draw_curves(axes, below, results.table("risk_groups"), results.facts["name"])
+    draw_curves(axes, below, results.table("risk_groups"), results.time_axis)
     return figure
 
 
-def draw_horizon_calibration(axes: Axes, table: DataFrame, name: str) -> None:
+def draw_horizon_calibration(axes: Axes, table: DataFrame, results: Results) -> None:
     axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)
     axes.plot(table["predicted"], table["observed"], "o-", color=COLOURS[0], clip_on=False)
     if len(cut_short := table[(table.get("followed", table["count"]) == 0) & (table["observed"] > 0)]):
@@ -68,13 +68,34 @@ def draw_horizon_calibration(axes: Axes, table: DataFrame, name: str) -> None:
     if table["observed"].isna().all():
         axes.text(0.5, 0.5, "No one was followed\nfor so long.", ha="center", va="center")
     axes.set(xlabel="Predicted proportion", ylabel="Observed proportion", xlim=(0, 1), ylim=(0, 1))
-    axes.set_title(wrapped(f"Free of the event at {name} = {table['horizon'].iloc[0]:g}", 26))
+    axes.set_title(wrapped(f"Free of the event at {results.time_text(table['horizon'].iloc[0])}", 32))
     axes.set_box_aspect(1)
 
 
 def calibration(results: Results) -> Figure:
-    figure = new_figure(0.7 * WIDTH, 3.2)
-    draw_horizon_calibration(figure.add_subplot(), results.table("horizon_calibration"), results.facts["name"])
+    figure = new_figure(0.5 * WIDTH, 3.3)
+    draw_horizon_calibration(figure.add_subplot(), results.table("horizon_calibration"), results)
+    return figure
+
+
+def draw_horizon_roc(axes: Axes, table: DataFrame, results: Results) -> None:
+    axes.plot([0, 1], [0, 1], color="0.8", linewidth=0.7)
+    for i, (horizon, curve) in enumerate(table.groupby("horizon")):
+        label = f"{curve['auc'].iloc[0]:.2f} at {short(results.time_text(horizon))}"
+        axes.plot([0, *curve["fpr"]], [0, *curve["tpr"]], color=COLOURS[2:][i % 5], label=label)
+    if table.empty:
+        axes.text(0.5, 0.5, "No horizon has patients\non both sides of it.", ha="center", va="center")
+    else:
+        axes.legend(loc="lower right", title="AUC", fontsize=6.5, title_fontsize=6.5, handlelength=1)
+    axes.set(xlabel="False positive rate", ylabel="True positive rate", xlim=(0, 1), ylim=(0, 1.01))
+    axes.set_box_aspect(1)
+
+
+def roc(results: Results) -> Figure:
+    if (table := results.table("horizon_roc")).empty:
+        return notice("No test set has patients on both sides of a horizon.")
+    figure = new_figure(0.5 * WIDTH, 3.3)
+    draw_horizon_roc(figure.add_subplot(), table, results)
     return figure
 
 

@@ -29,7 +29,7 @@ def _draw(results: Results, name: str, path: PathLike) -> None:
     mark = "SYNTHETIC COHORT · " if output.table and _synthetic_cohort(results, name) else ""
     k = f" · k = {results.k_label(results.k)}" if output.at_one_k else ""
     with styled():
-        save(output.drawing()(results), path, mark + results.source + k)
+        save(output.drawing()(results), path, mark + results.source + k, bool(mark) or results.about["synthetic"])
 
 
 def _synthetic_cohort(results: Results, name: str) -> bool:

@@ -17,10 +17,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from charshrink.files import PathLike, atomic
+from charshrink.results.outputs import NOTICE
 
 WIDTH = 7.2  # inches: two columns of a journal
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers repeat the distinction.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")
+SIGN_COLOURS = ("#8C6D1F", "#762A83")  # for minus and plus; no class has them
 SCALES = {"none": "Value", "log2": "log2 value", "logcpm": "log2 counts per million"}
 MOST_NAMED = 30  # classes that a figure can name one by one
 MARKERS = "osD^vP*X"
@@ -62,9 +64,10 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def notice(text: str) -> Figure:
-    """What stands in for a figure that has nothing to show."""
+    """What stands in for a figure that has nothing to show. Its file is marked, and the report leaves it out."""
     figure = new_figure(0.7 * WIDTH, 0.7)
     figure.text(0.01, 0.65, text)
+    figure.set_label(NOTICE)
     return figure
 
 
@@ -78,7 +81,7 @@ def cells(axes: Axes, values: Any, **style: Any) -> None:
         text.set_in_layout(False)
 
 
-def strips(axes: Axes, values: Sequence[Any]) -> None:
+def strips(axes: Axes, values: Sequence[Any], colours: Sequence[str] = COLOURS) -> None:
     """Each class's values side by side as points, with a line at their median.
 
     seaborn's stripplot cannot be given a seed for its jitter, so the same table would not give the same figure.
@@ -87,7 +90,13 @@ def strips(axes: Axes, values: Sequence[Any]) -> None:
     for j, own in enumerate(values):
         if len(own := own[~np.isnan(own)]):
             axes.plot(
-                j + rng.uniform(-0.27, 0.27, len(own)), own, "o", ms=2.8, mew=0, alpha=0.75, color=look(j)["color"]
+                j + rng.uniform(-0.27, 0.27, len(own)),
+                own,
+                "o",
+                ms=2.8,
+                mew=0,
+                alpha=0.75,
+                color=colours[j % len(colours)],
             )
             axes.hlines(np.median(own), j - 0.38, j + 0.38, "black", linewidth=1.1, zorder=3)
     axes.set_xlim(-0.6, len(values) - 0.4)
@@ -142,16 +151,17 @@ def legend_above(figure: Figure, handles: Sequence[Any], labels: Sequence[str], 
         text.set_text(label)
 
 
-def save(figure: Figure, png: PathLike, source: str) -> None:
-    """Write the figure as PNG and PDF, with a line that names its data."""
+def save(figure: Figure, png: PathLike, source: str, synthetic: bool = True) -> None:
+    """Write the figure as PNG, with a footer that names its data; and as PDF, with it only if they are `synthetic`."""
     note = textwrap.fill(source, int(17 * figure.get_figwidth()))
-    figure.supxlabel(note, x=0.005, ha="left", fontsize=6.5, color="0.3")
+    footer = figure.supxlabel(note, x=0.005, ha="left", fontsize=6.5, color="0.3")
     dpi = min(200.0, 4500 / max(figure.get_size_inches()))
     figure.set_dpi(dpi)
     if engine := figure.get_layout_engine():  # once, and not again for each format: it is half the cost
         engine.execute(figure)
         figure.set_layout_engine(None)
     with atomic(png) as partial:
-        figure.savefig(partial, format="png", dpi=dpi)
+        figure.savefig(partial, format="png", dpi=dpi, metadata={"Comment": figure.get_label() or None})
+    footer.set_visible(synthetic)
     with atomic(Path(png).with_suffix(".pdf")) as partial:
         figure.savefig(partial, format="pdf", metadata={"CreationDate": None})

@@ -118,6 +118,10 @@ class Outcome(ABC):
         """Returns the value of each of `score_names`, for a model's scores of these samples."""
 
     @abstractmethod
+    def signal_scores(self, scores: Floats) -> Floats:
+        """Returns the `signal_score` of each of many models, whose scores are models×samples×columns."""
+
+    @abstractmethod
     def baseline(self) -> float:
         """Returns the main score of a model that knows no gene."""
 
@@ -177,3 +181,14 @@ class Outcome(ABC):
             for rows, donor in zip(uniform, rng.permutation([rows[0] for rows in uniform])):
                 source[rows] = donor
         return self.take(source)
+
+
+def concordances(scores: Floats, above: Bools) -> Floats:
+    """For each row of `scores`, the share of the pairs (i, j) with `above[i, j]` in which i scores higher.
+
+    Ties count half.
+    """
+    by_sample, total = np.ascontiguousarray(scores.T), np.zeros(len(scores))
+    for i in np.flatnonzero(above.any(axis=1)):
+        total += np.sign(by_sample[i] - by_sample[above[i]]).sum(axis=0)
+    return (1 + total / above.sum()) / 2 if above.any() else total * np.nan

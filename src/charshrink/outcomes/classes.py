@@ -8,7 +8,7 @@ import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.outcomes.association import f_statistics
-from charshrink.outcomes.base import Calibration, Outcome
+from charshrink.outcomes.base import Calibration, Outcome, concordances
 
 MIN_CLASS = 3  # subjects: one to test, one in a fold, and one left to learn from
 IMPOSSIBLE = -1e6  # the score of a class that a model has never seen
@@ -112,6 +112,11 @@ class Classes(Outcome):
 
     def score(self, scores: Floats, calibration: Calibration = None) -> dict[str, float]:
         return prediction_scores(log_posterior(scores), self.labels, decide(scores, calibration))
+
+    def signal_scores(self, scores: Floats) -> Floats:
+        odds = log_odds(log_posterior(scores.reshape(-1, scores.shape[2]))).reshape(scores.shape)
+        members = {j: self.labels == j for j in np.unique(self.labels)}
+        return np.mean([concordances(odds[..., j], np.outer(own, ~own)) for j, own in members.items()], axis=0)
 
     def misses(self, scores: Floats) -> Floats:
         """The negative log probability of the true class."""

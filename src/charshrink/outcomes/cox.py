@@ -68,7 +68,8 @@ class StratifiedRiskSets(RiskSets):
         self.events = np.concatenate([self.events[:0], *(rows[sets.events] for rows, sets in self.parts)])
 
     def partial(self, risk: Floats) -> tuple[Floats, Floats]:
-        terms, expected = [np.empty(0)], np.zeros(len(risk))
+        terms: list[Floats] = [np.empty(0)]
+        expected = np.zeros(len(risk))
         for rows, sets in self.parts:
             own, expected[rows] = sets.partial(risk[rows])
             terms.append(own)

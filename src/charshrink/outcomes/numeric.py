@@ -99,6 +99,10 @@ class Numeric(Response):
         variance = self.settings.get("variance", self.y.var() if np.ptp(self.y) else np.nan)
         return {"r2": float(1 - error / variance), "rmse": float(np.sqrt(error))}
 
+    def signal_scores(self, scores: Floats) -> Floats:
+        variance = self.settings.get("variance", self.y.var() if np.ptp(self.y) else np.nan)
+        return 1 - np.mean((scores[..., 0] - self.y) ** 2, axis=1) / variance
+
     def misses(self, scores: Floats) -> Floats:
         return np.abs(scores[:, 0] - self.y)
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from charshrink.arrays import Bools, Floats, Ints
-from charshrink.outcomes.base import Calibration
+from charshrink.outcomes.base import Calibration, concordances
 from charshrink.outcomes.cox import RiskSets, StratifiedRiskSets, concordance_index, fit_cox, kaplan_meier
 from charshrink.outcomes.response import LEAST_SLOPE, Response
 
@@ -97,6 +97,10 @@ class Survival(Response):
 
     def score(self, scores: Floats, calibration: Calibration = None) -> dict[str, float]:
         return {"c_index": concordance_index(self.time, self.event, scores[:, 0])}
+
+    def signal_scores(self, scores: Floats) -> Floats:
+        later = (self.time > self.time[:, None]) | ((self.time == self.time[:, None]) & ~self.event)
+        return concordances(scores[..., 0], later & self.event[:, None])
 
     def horizons(self) -> list[float]:
         """Up to three round times at which enough samples are still followed. The last is the one that is reported.

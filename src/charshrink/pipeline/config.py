@@ -17,6 +17,7 @@ from charshrink.files import PathLike
 from charshrink.outcomes.kinds import CLASSES, SURVIVAL, batch_of, is_pooled, kind_of
 from charshrink.pipeline.methods import declaration_of, methods_of
 from charshrink.pipeline.recommended import RESERVED
+from charshrink.pipeline.signatures import signature_files, signatures_of
 from charshrink.study.methods import MAX_SQUARE, METHODS
 from charshrink.study.protocol import ALL, DATASET_KEYS
 
@@ -47,11 +48,13 @@ def validate(
         settings["k"] = settings.pop("top_k")
     given = {"k" if key == "top_k" else key for key, value in config.items() if value is not None}
     settings[DEFAULTED] = [key for key in FOR_CLASSES if key not in given]
+    absent = [path for path in users_files(settings) if check_files and not Path(path).exists()]
+    for path in set(absent) & {file["source"] for entry in settings["datasets"] for file in signature_files(entry)}:
+        raise InputError(where, f"there is no file {path!r}", f"Give the signature's path from {Path.cwd()}")
     for cause, cure in _conflicts(settings):
         raise InputError(where, cause, cure)
-    for path in users_files(settings) if check_files else ():
-        if not Path(path).exists():
-            raise absent_file(where, path)
+    for path in absent:
+        raise absent_file(where, path)
     if check_files and settings.get("gene_sets") in gene_files(settings):
         read_gene_sets(settings["gene_sets"])  # so that a bad file is refused before any fit
     settings.setdefault("final_k", max((k for k in settings["k"] if k != ALL), default=ALL))
@@ -161,6 +164,9 @@ def _outcome_conflicts(settings: Config, entry: Config) -> Iterator[tuple[str, s
         yield f"`{given[0]}` is for classes, and {name!r} has a {kind} outcome", "Remove it"
     methods, kinds = methods_of(settings), {kind_of(other) for other in settings["datasets"]}
     unfit = [method for method in settings["methods"] if kinds.isdisjoint(methods[method].kinds)]
+    if unfit and unfit[0] in READY and unfit[0] not in settings.get("estimators", {}):
+        cause = f"for a survival time, {unfit[0]} needs scikit-survival, which is not installed"
+        yield cause, "Install the extra with `pip install '.[survival]'` in charshrink's folder"
     if unfit and "methods" not in settings[DEFAULTED]:
         can = "tell classes apart" if methods[unfit[0]].kinds == (CLASSES,) else "serve classes and numbers"
         cause = f"{listed(unfit)} can only {can}, and {name!r} has a {kind} outcome"
@@ -178,6 +184,7 @@ def settings_for(settings: Config, entry: Config) -> dict[str, Any]:
         own |= {"k": [ALL], "final_k": ALL}
     if not saved_runs(own):
         own["methods"] = ["signature", *own["methods"]]
+    own["methods"] = list(dict.fromkeys([*own["methods"], *signatures_of(entry, settings.get("estimators", {}))]))
     return own if settings["primary"] in own["methods"] else own | {"primary": next(iter(saved_runs(own)))}
 
 
@@ -222,7 +229,8 @@ def questions(settings: Config, entry: Config) -> dict[str, Any]:
 
 
 def local_files(entry: Config) -> list[str]:
-    return [entry[key] for key in FILE_KEYS if key in entry and entry[key] not in DEMOS and not is_remote(entry[key])]
+    files = [entry[key] for key in FILE_KEYS if key in entry and entry[key] not in DEMOS and not is_remote(entry[key])]
+    return files + [file["source"] for file in signature_files(entry)]
 
 
 def downloads(settings: Config) -> dict[str, list[str | None]]:
@@ -270,6 +278,8 @@ def preparation(settings: Config, entry: Config) -> dict[str, Any]:
     """The keys that decide a prepared data set. Its validation cohorts do so only with `features: shared`."""
     kept = {key: value for key, value in entry.items() if key != "validate"} | {"priors": priors(settings, entry)}
     shared = entry.get("validate", ()) if entry.get("features") == "shared" else ()
+    if "signatures" in entry:
+        kept["signatures"] = signatures_of(entry, settings.get("estimators", {}))
     return kept | ({"validate": list(map(cohort_reading, shared))} if shared else {})
 
 

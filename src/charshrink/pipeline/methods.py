@@ -1,12 +1,14 @@
 """The methods that a config names, with the estimators that it declares."""
 
 from collections.abc import Mapping
+from importlib.util import find_spec
 from typing import Any
 
 from charshrink.errors import InputError, listed
 from charshrink.estimators.declared import READY, code_of, probed
-from charshrink.outcomes.kinds import kind_of
-from charshrink.study.methods import LABELS, METHODS, Method, method_named
+from charshrink.outcomes.kinds import SURVIVAL, kind_of
+from charshrink.pipeline.signatures import signatures_of
+from charshrink.study.methods import LABELS, METHODS, Method, given_method, method_named
 
 Config = Mapping[str, Any]
 
@@ -20,8 +22,22 @@ def methods_of(settings: Config) -> dict[str, Method]:
         if name in declared:
             methods[name] = _tried(name, declared[name], sorted({kind_of(entry) for entry in settings["datasets"]}))
         elif name in READY:
-            methods[name] = method_named(name)
-    return methods
+            methods[name] = _installed(method_named(name))
+    return methods | {name: given_method(name) for name in given_names(settings)}
+
+
+def given_names(settings: Config) -> list[str]:
+    """Those of the published signatures of all data sets."""
+    return [
+        name for entry in settings.get("datasets", ()) for name in signatures_of(entry, settings.get("estimators", {}))
+    ]
+
+
+def _installed(method: Method) -> Method:
+    """Without scikit-survival it serves no survival time. Where planning has no scikit-learn, the jobs run in conda."""
+    if find_spec("sksurv") or not find_spec("sklearn"):
+        return method
+    return method._replace(kinds=tuple(kind for kind in method.kinds if kind != SURVIVAL))
 
 
 def _tried(name: str, declaration: Config, kinds: list[str]) -> Method:
@@ -34,7 +50,7 @@ def _tried(name: str, declaration: Config, kinds: list[str]) -> Method:
 
 
 def labels_of(settings: Config) -> dict[str, str]:
-    return LABELS | {name: name for name in settings.get("estimators", {})}
+    return LABELS | {name: name for name in (*settings.get("estimators", {}), *given_names(settings))}
 
 
 def declaration_of(settings: Config, name: str) -> Config | None:

@@ -1,25 +1,38 @@
 """The conclusions that the report opens on. The primary method speaks for all of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from charshrink.analyses.statistics.inference import LEVEL, binomial_interval
-from charshrink.outcomes.kinds import SCORES
+from charshrink.analyses.statistics.inference import LEVEL
+from charshrink.outcomes.kinds import SCORES, batch_of
+from charshrink.report.cohorts import pooled_headline, rests_on_batches
 from charshrink.report.kinds import wording_for
-from charshrink.report.phrases import counted, in_words, with_interval
+from charshrink.report.phrases import counted, in_words, share_in_words, with_interval
 from charshrink.results.folder import Results
+from charshrink.results.records import GivenSignature
+
+MOST_NAMED = 3  # published signatures on the first screen
 
 
-def headline(results: Results) -> list[str]:
-    """Its sentences. The first is the one to remember."""
+def headline(results: Results, stages: Collection[str] = ()) -> list[str]:
+    """Its sentences. The first is the one to remember, and the others say how the model does in the random splits."""
     wording = wording_for(results)
     sentences = wording.accuracy()
     if wording.beats_guessing() and _rests_on_repeats(results):
         return ["This result may come from repeated samples alone: see the caution below.", *sentences]
+    if "pooled" in stages and (lead := pooled_headline(results)):
+        return [lead, f"In random splits of the pooled samples, its {_score_in_splits(results)}."]
+    if "batches" in stages and wording.beats_guessing() and rests_on_batches(results):
+        return ["This result may come from the batches alone: within them, it is no better than chance.", *sentences]
     return sentences
+
+
+def _score_in_splits(results: Results) -> str:
+    name = results.outcome.signal_score
+    return f"{SCORES[name].label} is {with_interval(results.of_primary('summary').iloc[0], name)}"
 
 
 def _rests_on_repeats(results: Results) -> bool:
@@ -71,43 +84,32 @@ def verdict(results: Results) -> str:
     )
 
 
-def external_lines(results: Results, stages: Iterable[str]) -> list[str]:
-    """The scores of the harder tests."""
-    lines, name, score = [], results.score_name, results.score
-    its = "its error" if name == "error" else f"its {score.label}"
-    for row in results.of_primary("validation").to_dict("records") if "validation" in stages else ():
-        table = results.table("validation").query("align == 'none'")
-        raw = table.loc[(table["cohort"] == row["cohort"]) & (table["method"] == results.primary), name].iloc[0]
-        aligned = (
-            "with no batch correction"
-            if row["align"] == "none"
-            else f"after batch correction, and {score.text(raw)} without it"
-        )
-        about = results.cohorts.get(row["cohort"])
-        read = about["flow"]["read"] if about and "flow" in about else row["samples"]
-        size = (
-            counted(row["samples"], "sample")
-            if read == row["samples"]
-            else f"{row['samples']:,} of its {read:,} samples"
-        )
-        size += f", {counted(row['events'], 'event')}" if "events" in row else ""
-        line = f"On the cohort {row['cohort']} ({size}) {its} is {with_interval(row, name)} {aligned}."
-        line = " ".join([line, *wording_for(results).cohort_level(row)])
-        if not row.get("genes_in_common", 0) == row.get("genes_listed", 0) == row["genes"] and "genes_listed" in row:
-            line += (
-                " This cohort lacks some of the training data's genes, so the model was fitted again on those that "
-                f"both have. It keeps {row['genes_in_common']:,} of the signature's {row['genes_listed']:,} genes."
-            )
-        lines.append(line)
-    if "batches" in stages and (pooled := held_out_batches(results)):
-        table = results.table("batches").dropna(subset=name)
-        table = table[table["method"] == results.primary]
-        raw = table[table["align"] == "none"]
-        aligned = (
-            f" after batch correction, and {score.text(_pooled(raw, name))} without it" if len(raw) < len(table) else ""
-        )
-        lines.append(f"On batches that it has not seen, {its} is {with_interval(pooled, name)}{aligned}.")
-    return lines
+def rival_lines(results: Results, random: bool) -> list[str]:
+    """The verdict on the other methods, how much of each published signature was found, and the random panels."""
+    lines, given = [verdict(results)], results.about.get("signatures", {})
+    scores = results.at_final_k("summary").set_index("method")[results.score_name]
+    for name in given if len(given) <= MOST_NAMED else ():
+        lines.append(f"{name} scores {results.score.text(scores[name])}, with {found_in_words(given[name])}.")
+    return list(filter(None, [*lines, _random_line(results) if random else ""]))
+
+
+def found_in_words(given: GivenSignature) -> str:
+    weight = f" ({given['weight_found']:.0%} of the weight)" if "weight_found" in given else ""
+    return f"{len(given['features']):,} of its {counted(given['listed'], 'gene')}{weight}"
+
+
+def _random_line(results: Results) -> str:
+    rows = results.table("random_panels").to_dict("records") if results.has("random_panels") else []
+    shares = [
+        f"{share_in_words(row['share_as_good'])} " + (f"on {row['cohort']}" if number else "here")
+        for number, row in enumerate(rows)
+        if not np.isnan(row["share_as_good"])
+    ]
+    if not shares:
+        return ""
+    return (
+        f"Of {rows[0]['panels']:,} random panels of {counted(rows[0]['genes'], 'gene')}, {in_words(shares)} do as well."
+    )
 
 
 def paper_line(results: Results) -> str:
@@ -119,21 +121,6 @@ def paper_line(results: Results) -> str:
     agreeing, checked = counts.get("yes", 0), counts.get("yes", 0) + counts.get("no", 0)
     rest = f" The other {len(table) - checked} need a method or a k that was not run." if checked < len(table) else ""
     return f"This run agrees with {agreeing} of the {checked} claims of the paper that it can check.{rest}"
-
-
-def held_out_batches(results: Results) -> dict[str, float]:
-    """The primary method's score over all the batches that could be tested; empty if none could."""
-    name = results.score_name
-    rows = results.of_primary("batches").dropna(subset=name)
-    if rows.empty:
-        return {}
-    mean, samples = _pooled(rows, name), rows["samples"]
-    if name == "error":
-        low, high = binomial_interval(mean, samples.sum() * results.about["subjects"] / results.about["samples"])
-    else:
-        below, above = (((samples * (rows[name] - rows[f"{name}_{end}"])) ** 2).sum() ** 0.5 for end in ("low", "high"))
-        low, high = mean - below / samples.sum(), mean + above / samples.sum()
-    return {name: mean, f"{name}_low": max(low, results.score.least), f"{name}_high": min(high, 1.0)}
 
 
 def often_misclassified(results: Results, method: str) -> list[dict[str, Any]]:
@@ -154,7 +141,7 @@ def convergence(results: Results) -> tuple[int, int]:
 def added_line(results: Results, entry: Mapping[str, Any]) -> str:
     """What the genes add to the covariates and the batch."""
     table = results.table("added_value").set_index("model")
-    names = in_words(dict.fromkeys(filter(None, [*entry["covariates"], entry.get("batch")])))
+    names = in_words(dict.fromkeys(filter(None, [*entry["covariates"], batch_of(entry)])))
     if np.isnan(table.loc["both", "gain"]):
         return f"The test sets are too small to show whether the genes add to {names}."
     line, samples = f"The genes {_gain(table, names)}", table.loc["both"].get("samples", results.about["samples"])
@@ -170,7 +157,13 @@ def cohort_added_lines(results: Results, entry: Mapping[str, Any]) -> list[str]:
         if note := table.loc["both", "note"]:
             lines.append(f"On the cohort {cohort}, what the genes add cannot be tested, because {note}.")
         else:
-            lines.append(f"On the cohort {cohort}, the genes {_gain(table, names)}")
+            both = table.loc["both"]
+            beyond = f", {both['beyond_range']:,} of them beyond the training range" if both.get("beyond_range") else ""
+            lines.append(
+                f"On the cohort {cohort}, the genes {'add' if both['gain_low'] > 0 else 'are not shown to add'} to "
+                f"{'them' if len(entry['covariates']) > 1 else names}: a gain of "
+                f"{with_interval(both, both['metric'], 'gain')} in {counted(both['samples'], 'sample')}{beyond}."
+            )
     return lines
 
 
@@ -182,7 +175,3 @@ def _gain(table: pd.DataFrame, names: str) -> str:
         f"{score.text(table.loc['covariates', 'score'])} without them to {score.text(both['score'])} with them, a gain "
         f"of {with_interval(both, both['metric'], 'gain')}."
     )
-
-
-def _pooled(batches: pd.DataFrame, name: str) -> float:
-    return float(batches[name] @ batches["samples"] / batches["samples"].sum())

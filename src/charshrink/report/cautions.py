@@ -7,7 +7,9 @@ from typing import Any
 from charshrink.data.cohort.sex import INFERRED_SEX
 from charshrink.data.options import find
 from charshrink.errors import listed
-from charshrink.report.answer import convergence, held_out_batches
+from charshrink.outcomes.kinds import batch_of, is_pooled
+from charshrink.report.answer import convergence
+from charshrink.report.cohorts import held_out_batches
 from charshrink.report.kinds import wording_for
 from charshrink.report.page import percent
 from charshrink.report.phrases import counted, in_words, with_interval
@@ -140,8 +142,8 @@ def _samples(results: Results) -> Iterator[str]:
 
 def _cure(row: Any, entry: Any) -> str:
     name = row["variable"]
-    if find(entry.get("batch"), [name]):
-        return "The genes' tests adjust for it, but the random splits do not: go by the score on held-out batches."
+    if find(batch_of(entry), [name]):
+        return "The genes' tests adjust for it, but the random splits do not: go by the score within held-out batches."
     if row["kind"] == "covariates" or find(name, entry.get("covariates", ())):
         return "The genes' tests adjust for it, but the model does not: go by what the genes add to it."
     batch = f"If it is a batch, set `batch: {name}`. Otherwise list" if row["kind"] == "category" else "List"
@@ -182,14 +184,15 @@ def _batches(results: Results, entry: Any) -> Iterator[str]:
     rows, pooled = results.of_primary("batches"), held_out_batches(results)
     name, summary = results.score_name, results.of_primary("summary").iloc[0]
     if len(untested := rows[rows[name].isna()]):
+        noun = "cohort" if is_pooled(entry) else "batch"
         yield (
-            f"{counted(len(untested), 'batch')} could not be held out, because {untested['reason'].iloc[0]}: "
+            f"{counted(len(untested), noun)} could not be held out, because {untested['reason'].iloc[0]}: "
             f"{listed(untested['batch'], 3)}."
         )
     better, worse = (pooled, summary) if results.score.sign < 0 else (summary, pooled)
     audit = results.table("audit")
-    told = find(entry["batch"], audit.loc[audit["flagged"].astype(bool), "variable"])  # its caution has the same cure
-    if pooled and not told and better[f"{name}_low"] > worse[f"{name}_high"]:
+    told = find(batch_of(entry), audit.loc[audit["flagged"].astype(bool), "variable"])  # its caution has the same cure
+    if pooled and not (told or is_pooled(entry)) and better[f"{name}_low"] > worse[f"{name}_high"]:
         yield (
             "The model does clearly worse on a batch that it has not seen. Expect that figure, not the "
             "random splits', in new data."

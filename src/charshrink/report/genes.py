@@ -9,7 +9,7 @@ from pandas import DataFrame
 
 from charshrink.outcomes.contrasts import MOST_PAIRED
 from charshrink.report.kinds import wording_for
-from charshrink.report.phrases import counted
+from charshrink.report.phrases import counted, in_words
 from charshrink.results.folder import Results
 
 MOST_ROWS = 1000
@@ -21,23 +21,23 @@ def gene_counts(results: Results) -> tuple[int, int]:
     return table.loc[table["supported"].astype(bool), "probe"].nunique(), table["probe"].nunique()
 
 
-def gene_line(results: Results, fdr: float) -> str:
+def gene_line(results: Results, fdr: float, named: int = 0) -> str:
+    """It ends with so many of the supported genes, `named`."""
     (supported, used), table = gene_counts(results), results.table("gene_evidence")
     one, many = wording_for(results).gene_does
+    rate = f"false discovery rate {fdr:.0%}"
     if not supported and (table["q"] <= fdr).any():
         return (
             f"No gene is supported: some pass a false discovery rate of {fdr:.0%}, but shuffled outcomes often do as "
             "well."
         )
     if not supported:
-        return (
-            f"No gene is supported: of the signature's {used:,}, none {one} on its own (false discovery rate "
-            f"{fdr:.0%})."
-        )
+        return f"No gene is supported: of the signature's {used:,}, none {one} on its own ({rate})."
     verb = f"is supported: it {one} on its own" if supported == 1 else f"are supported: they {many} on their own"
-    return (
-        f"The signature has {counted(used, 'gene')}. Of these, {supported:,} {verb} (false discovery rate {fdr:.0%})."
-    )
+    best = table[table["supported"].astype(bool)].sort_values("p", kind="stable")
+    names = list(dict.fromkeys(symbol or probe for symbol, probe in zip(best["symbol"], best["probe"])))[:named]
+    first = f" The clearest {'is' if len(names) == 1 else 'are'} {in_words(names)}." if names else ""
+    return f"The signature has {counted(used, 'gene')}. Of these, {supported:,} {verb} ({rate}).{first}"
 
 
 def gene_rows(results: Results) -> list[dict[str, Any]]:

@@ -18,6 +18,7 @@ import charshrink
 from charshrink.files import PathLike, write_text
 from charshrink.pipeline.command import COMMAND
 from charshrink.pipeline.config import as_config
+from charshrink.results.outputs import NOTICE
 
 LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "scikit-learn", "numba", "GEOparse", "matplotlib", "seaborn")
 
@@ -37,6 +38,7 @@ def embedded_figures(folder: Path, captions: Mapping[str, str]) -> dict[str, dic
         image = (folder / f"{name}.png").read_bytes()
         uri, width = "data:image/png;base64," + base64.b64encode(image).decode(), int.from_bytes(image[16:20])
         figures[name] = {"name": name, "caption": caption, "uri": uri, "width": round(0.62 * width)}
+        figures[name]["is_notice"] = f"Comment\0{NOTICE}".encode() in image
     return figures
 
 

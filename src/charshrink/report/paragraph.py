@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import charshrink
+from charshrink.outcomes.kinds import batch_of, is_pooled
+from charshrink.report.answer import found_in_words
 from charshrink.report.kinds import wording_for
 from charshrink.report.phrases import in_words
 from charshrink.results.folder import Results
+from charshrink.results.outputs import tables_of
 
 Config = Mapping[str, Any]
 
@@ -15,8 +18,10 @@ def methods_text(results: Results, settings: Config, entry: Config) -> dict[str,
     """Short paragraphs, by their headings."""
     parts = {
         "Data": _data(results, entry),
+        "Pooling": _pooling(results),
         "Splits": _splits(results, settings, entry),
         "Model": wording_for(results).model_sentences(settings),
+        "Rivals": _rivals(results, settings),
         "Accuracy": _inference(results, settings, entry),
         "Added value": _added(results, entry),
         "Genes": _evidence(results, settings, entry),
@@ -39,9 +44,39 @@ def _added(results: Results, entry: Config) -> list[str]:
         f"{in_words(entry['covariates'])}, alone "
         "and with the genes' held-out score (pre-validation; Tibshirani and Efron, 2002).",
         "A number entered as a restricted cubic spline on its ranks, with as many knots as the outcome allowed.",
-        f"{entry['batch']} was a term of both models." if entry.get("batch") else "",
+        f"{batch_of(entry)} was a term of both models." if batch_of(entry) else "",
         "The gain was tested by the corrected paired t, among the samples whose covariates were all known.",
     ]
+
+
+def _pooling(results: Results) -> list[str]:
+    if not (pool := results.about.get("pool")):
+        return []
+    transforms = in_words(f"{name} ({cohort['transform']['name']})" for name, cohort in pool.items())
+    return [
+        f"We pooled {len(pool)} cohorts, each with its own transform: {transforms}.",
+        "Genes that at least half of them measure were kept, and standardised within each cohort.",
+        "Each training set moved the genes that clearly follow the class by each cohort's own mix of classes."
+        if results.classes
+        else "The outcome was compared only within cohorts.",
+        "Each cohort was held out, standardised without its outcomes, and predicted by a model of the others.",
+        "Their scores were combined by random effects (DerSimonian and Laird, 1986), with Hartung and Knapp's (2001) "
+        "interval, widened for the training data that they share.",
+    ]
+
+
+def _rivals(results: Results, settings: Config) -> list[str]:
+    sentences = [
+        f"The given signature {name}, of which the data have {found_in_words(given)}, was "
+        + ("a fixed sum of standardised genes, and only calibrated." if "weights" in given else "fitted by a ridge.")
+        for name, given in results.about.get("signatures", {}).items()
+    ]
+    if tables_of(settings, "random"):
+        sentences.append(
+            f"{settings['random_panels']:,} panels of genes drawn at random were each fitted by the ridge of the "
+            "signature's own panel, and tested on the same samples (Venet et al., 2011)."
+        )
+    return sentences
 
 
 def _data(results: Results, entry: Config) -> list[str]:
@@ -64,7 +99,9 @@ def _data(results: Results, entry: Config) -> list[str]:
             "log2 counts per million with a prior count of 2 at the typical depth, scaled to each sample's. "
             "Each training set dropped the genes that reached 10 reads at that depth in under a tenth of its samples.",
             "none": "Values were not transformed.",
-        }[transform["name"]],
+        }[transform["name"]]
+        if not about.get("pool")
+        else "",
         f"In each training set, features missing in more than {entry['max_missing']:.0%} of the samples were dropped, "
         "and other missing values were replaced by the feature's training mean."
         if about["missing"]
@@ -110,7 +147,7 @@ def _inference(results: Results, settings: Config, entry: Config) -> list[str]:
 
 
 def _evidence(results: Results, settings: Config, entry: Config) -> list[str]:
-    adjusted = list(filter(None, [entry.get("batch"), *entry.get("covariates", ())]))
+    adjusted = list(filter(None, [batch_of(entry), *entry.get("covariates", ())]))
     test = f"Every gene was tested {wording_for(results).tested_against()} by a moderated t statistic (Smyth, 2004)"
     test += " with a mean-variance trend" if results.about["transform"]["name"] == "logcpm" else ""
     return [
@@ -143,7 +180,7 @@ def _external(results: Results, entry: Config) -> list[str]:
         sentences.append(
             f"Each value of {entry['batch']} was held out in turn, and predicted by a model trained on the rest."
         )
-    if sentences:
+    if sentences and not is_pooled(entry):
         sentences.append(
             "Where there was a batch effect, held-out samples were aligned to the training data without their labels, "
             "either one by one by quantile normalisation or as a cohort. The scores were then shrunk by how well "

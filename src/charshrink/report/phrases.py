@@ -22,3 +22,7 @@ def counted(count: int, noun: str) -> str:
     """Returns, for example, "1 sample" or "1,200 samples"."""
     plural = noun + ("es" if noun.endswith(("s", "ch")) else "s")
     return f"{count:,} {noun if count == 1 else plural}"
+
+
+def share_in_words(share: float) -> str:
+    return "none" if share == 0 else "under 1%" if share < 0.01 else f"{share:.0%}"

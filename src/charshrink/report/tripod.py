@@ -41,7 +41,9 @@ def answered(stages: Collection[str], own: Sequence[tuple[str, str, str]] = ()) 
             )
         )
     if "batches" in stages:
-        rows.append(("12d, 23b", "differences between batches or centres", "Validation"))
+        rows.append(
+            ("12d, 23b", "differences between batches or centres", "Cohorts" if "pooled" in stages else "Validation")
+        )
     return rows
 
 

@@ -70,6 +70,16 @@ class Results:
         return k if k.isdigit() and screened >= int(k) else f"{k} ({screened:,.0f} usable)"
 
     @property
+    def time_axis(self) -> str:
+        """The label of an axis of survival times."""
+        return f"Time ({self.facts['unit']}s)" if self.facts.get("unit") else f"{self.facts['name']} (unit not given)"
+
+    def time_text(self, time: float) -> str:
+        """Returns, for example, "60 months"; or, where the unit is not known, "os_time = 60"."""
+        unit = self.facts.get("unit")
+        return f"{time:,.5g} {unit}{'' if time == 1 else 's'}" if unit else f"{self.facts['name']} = {time:.5g}"
+
+    @property
     def source(self) -> str:
         """A line that says which data these are."""
         about = self.about

@@ -16,6 +16,7 @@ SECTIONS = (
     "Paper",
     "Accuracy",
     "Validation",
+    "Covariates",
     "Genes",
     "Pathways",
     "Confounding",
@@ -25,6 +26,7 @@ SECTIONS = (
     "Formula",
 )
 OF_CLASSES = (CLASSES,)
+NOTICE = "nothing to show"  # the comment in the PNG of a figure that is only a sentence
 LEADING = (
     "misclassification",
     "scores",
@@ -36,9 +38,9 @@ class Output(NamedTuple):
     """`<name>.tsv` from the function `table` under analyses/, and `figures/<name>.png` from `figure` under figures/.
 
     In its `section` the report shows templates/outputs/<name>.html if there is one, and otherwise the figure. The
-    output is made only if the config key that it `needs` is set. A `stage` has rules of its own, and its analyses take
-    its own records. A figure `at_one_k` says which, and a table that is a `sheet` is in the workbook too. It serves
-    these `kinds` of outcome, and has its `other_caption`, if any, for those that are not classes.
+    output is made only if the config keys that it `needs` are set. A `stage` has rules of its own, and its analyses
+    take its own records. A figure `at_one_k` says which, and a table that is a `sheet` is in the workbook too. It
+    serves these `kinds` of outcome, and has its `other_caption`, if any, for those that are not classes.
     """
 
     name: str
@@ -64,6 +66,8 @@ class Output(NamedTuple):
 
 
 _DECLARED = (
+    Output("summary", table="accuracy.summary.summary", section="Accuracy", sheet=True),
+    Output("comparisons", table="accuracy.summary.comparisons", section="Accuracy"),
     Output(
         "risk_groups",
         table="accuracy.prognosis.risk_groups",
@@ -71,19 +75,26 @@ _DECLARED = (
         section="Accuracy",
         kinds=(SURVIVAL,),
         caption="Kaplan–Meier curves of the risk groups, with 95% confidence bands. A patient's group comes from the "
-        "splits that held that "
-        "patient out, and the cut-offs divide each training set equally. No log-rank p-value is given, because it "
-        "is not valid for cross-validated groups.",
+        "splits that held that patient out. A log-rank test is not valid for such groups, so none is given.",
     ),
     Output("prognosis", table="accuracy.prognosis.prognosis", section="Accuracy", kinds=(SURVIVAL,), sheet=True),
+    Output(
+        "horizon_roc",
+        table="accuracy.prognosis.horizon_roc",
+        figure="prognosis.roc",
+        section="Accuracy",
+        kinds=(SURVIVAL,),
+        caption="ROC curves at each horizon: those who had the event by then, against those who outlasted it. They are "
+        "weighted for censoring, and averaged over the splits.",
+    ),
     Output(
         "horizon_calibration",
         table="accuracy.prognosis.horizon_calibration",
         figure="prognosis.calibration",
         section="Accuracy",
         kinds=(SURVIVAL,),
-        caption="Whether the survival probabilities mean what they say. Each point is a fifth of the test predictions, "
-        "against the Kaplan–Meier share of those patients who were free of the event. Points on the diagonal do.",
+        caption="Whether the survival probabilities mean what they say. Each point is a fifth of the tested patients: "
+        "their mean prediction, against the Kaplan–Meier share that was free of the event. Points on the diagonal do.",
     ),
     Output(
         "fitted",
@@ -98,7 +109,7 @@ _DECLARED = (
         "misclassification",
         figure="boxplots.misclassification",
         section="Accuracy",
-        caption="Test error in each random split, by method and by the number k of genes that passed the screen. "
+        caption="Test error in each random split, by method. k is the number of genes that passed the screen. "
         "Boxes span the middle half of the splits, lines are medians and diamonds are means. Screening and tuning "
         "never see the test samples.",
         kinds=OF_CLASSES,
@@ -111,11 +122,18 @@ _DECLARED = (
         caption="The test score in each random split, by method and by the number k of genes that passed the screen. "
         "Boxes span the middle half of the splits, lines are medians and diamonds are means.",
     ),
-    Output("summary", table="accuracy.summary.summary", section="Accuracy", sheet=True),
-    Output("added_value", table="accuracy.added_value.added_value", section="Accuracy", stage="added"),
-    Output("adjusted", table="accuracy.added_value.adjusted", section="Accuracy", stage="added"),
     Output("performance", table="accuracy.summary.performance"),
     Output("predictions", table="accuracy.summary.predictions"),
+    Output(
+        "roc",
+        table="mistakes.roc",
+        figure="diagnostics.roc",
+        section="Accuracy",
+        at_one_k=True,
+        caption="ROC curves for each class against the rest, averaged over the splits whose test set holds both, with"
+        " the mean area under the curve.",
+        kinds=OF_CLASSES,
+    ),
     Output("diagnostic", table="accuracy.diagnostic.diagnostic", section="Accuracy", sheet=True, kinds=OF_CLASSES),
     Output(
         "calibration",
@@ -138,10 +156,20 @@ _DECLARED = (
         "worth four false alarms. The model is of use at the thresholds where its net benefit is above both acting on "
         "everyone and acting on no one. The classes have the shares of the priors.",
     ),
+    Output("added_value", table="accuracy.added_value.added_value", section="Covariates", stage="added"),
+    Output(
+        "adjusted",
+        table="accuracy.added_value.adjusted",
+        figure="effects.adjusted",
+        section="Covariates",
+        stage="added",
+        caption="Each term's effect in one model with all the others, with its 95% confidence interval. The "
+        "signature's score is each sample's held-out one. A number whose effect bends is given from its lower quartile "
+        "to its upper, and its p-value tests the whole curve.",
+    ),
     Output("paper", table="paper.comparison.paper", section="Paper", stage="paper", kinds=OF_CLASSES),
     Output("audit", table="confounding.audit.audit", section="Confounding", sheet=True),
     Output("near_duplicates", table="confounding.audit.untied", section="Confounding"),
-    Output("comparisons", table="accuracy.summary.comparisons", section="Accuracy"),
     Output(
         "panels",
         table="accuracy.summary.panels",
@@ -153,6 +181,13 @@ _DECLARED = (
         "intervals that allow for overlapping splits.",
         other_caption="The mean test score against the largest number of genes that a model may use, with 95% "
         "confidence intervals.",
+    ),
+    Output(
+        "random_panels",
+        table="accuracy.random_panels.random_panels",
+        section="Accuracy",
+        needs="max_genes random_panels",
+        stage="random",
     ),
     Output(
         "permutations",
@@ -172,6 +207,15 @@ _DECLARED = (
     ),
     Output("gene_evidence", table="genes.evidence.gene_evidence", section="Genes", sheet=True),
     Output(
+        "expression",
+        table="genes.evidence.expression",
+        figure="expression.expression",
+        section="Genes",
+        caption="The samples in order of their mean prediction in the splits that held them out, over their outcomes "
+        "and the model's best supported genes. Those genes were picked on all samples, so another cohort will show a "
+        "weaker pattern.",
+    ),
+    Output(
         "gene_values",
         table="genes.evidence.gene_values",
         figure="genes.values",
@@ -188,7 +232,7 @@ _DECLARED = (
         "genes come first. The pale rows have no evidence of their own: they may be noise, or may cancel noise in "
         'other genes. For the pair "A vs B", a plus means that a higher value speaks for A when the other genes are '
         "held fixed, and a minus that it speaks for B. The green columns give the percentage of splits in which the "
-        "gene was chosen for each pair. Mai's method, if it was run, takes or leaves a gene for all pairs at once.",
+        "gene was chosen for each pair.",
         kinds=OF_CLASSES,
     ),
     Output(
@@ -220,16 +264,6 @@ _DECLARED = (
         section="Mistakes",
         at_one_k=True,
         caption="Where the test samples of each class went, in percent, over all splits.",
-        kinds=OF_CLASSES,
-    ),
-    Output(
-        "roc",
-        table="mistakes.roc",
-        figure="diagnostics.roc",
-        section="Mistakes",
-        at_one_k=True,
-        caption="ROC curves for each class against the rest, averaged over the splits whose test set holds both, with"
-        " the mean area under the curve.",
         kinds=OF_CLASSES,
     ),
     Output("samples", table="mistakes.samples", section="Mistakes", sheet=True, kinds=OF_CLASSES),
@@ -281,6 +315,7 @@ _DECLARED = (
     ),
     Output("validation_classes", table="validation.cohorts.by_class", stage="validation", kinds=OF_CLASSES),
     Output("validation_risk_groups", table="validation.cohorts.risk_groups", stage="validation", kinds=(SURVIVAL,)),
+    Output("validation_horizon_roc", table="validation.cohorts.horizon_roc", stage="validation", kinds=(SURVIVAL,)),
     Output(
         "validation_horizon_calibration",
         table="validation.cohorts.horizon_calibration",
@@ -290,8 +325,16 @@ _DECLARED = (
     Output(
         "validation_added_value",
         table="validation.added_value.added_value",
-        section="Validation",
+        section="Covariates",
         stage="added_validation",
+    ),
+    Output(
+        "validation_adjusted",
+        table="validation.added_value.adjusted",
+        figure="effects.in_cohorts",
+        section="Covariates",
+        stage="added_validation",
+        caption="The same in each validation cohort, with the score of the locked model.",
     ),
     Output("validation_predictions", table="validation.cohorts.predictions", stage="validation"),
     Output("validation_roc", table="validation.cohorts.roc", stage="validation", kinds=OF_CLASSES),
@@ -363,15 +406,15 @@ def _function(place: str) -> Callable[..., Any]:
 
 
 def outputs_of(settings: Mapping[str, Any], stage: str = "study", kind: str = CLASSES) -> list[Output]:
-    return [
-        o for o in OUTPUTS.values() if o.stage == stage and kind in o.kinds and (not o.needs or settings.get(o.needs))
-    ]
+    own = [output for output in OUTPUTS.values() if output.stage == stage and kind in output.kinds]
+    return [output for output in own if all(map(settings.get, output.needs.split()))]
 
 
 def stages_of(entry: Mapping[str, Any]) -> list[str]:
     """The stages that a data set's config entry asks for."""
     asked = {
         "study": True,
+        "random": True,
         "added": entry.get("covariates"),
         "validation": entry.get("validate"),
         "batches": batch_of(entry),

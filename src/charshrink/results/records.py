@@ -189,6 +189,20 @@ class Flow(TypedDict):
     left_out: dict[str, list[str]]
 
 
+class GivenSignature(TypedDict):
+    """Of the `listed` genes of a published signature, the `features` that the data have.
+
+    If it has `weights`, there is a list of them for each of the outcome's scores, and those genes hold `weight_found`
+    of the whole.
+    """
+
+    source: str
+    listed: int
+    features: list[str]
+    weights: NotRequired[list[list[float]]]
+    weight_found: NotRequired[float]
+
+
 class PooledCohort(TypedDict):
     """One of the cohorts of a pool. It measures `features` of the pool's genes.
 
@@ -225,6 +239,7 @@ class About(TypedDict):
     resources: NotRequired[list[str]]
     flow: NotRequired[Flow]
     pool: NotRequired[dict[str, PooledCohort]]
+    signatures: NotRequired[dict[str, GivenSignature]]
     tested: NotRequired[int]
     cautions: NotRequired[list[str]]
 

@@ -21,9 +21,8 @@ from charshrink.model.conformal import with_margins
 from charshrink.model.joint import fit_joint, joint_scores, without_batch
 from charshrink.results.records import ADDED_MODELS, AddedRecord, Joint
 from charshrink.study.final import model_of
-from charshrink.study.methods import method_named
 from charshrink.study.offsets import training_values
-from charshrink.study.procedure import Fit, fit_calibration, fit_panels
+from charshrink.study.procedure import Fit, fit_calibration, fit_panels, method_for
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
 from charshrink.study.splits import Split, draw_split
@@ -109,7 +108,7 @@ def _nested_scores(
 
     The scores by which a setting was chosen flatter it, so a test must not use them.
     """
-    outcome, chosen = dataset.outcome, method_named(method, protocol.estimator)
+    outcome, chosen = dataset.outcome, method_for(dataset, method, protocol)
     scores, converged = np.zeros((len(outcome), outcome.score_count)), True
     for number in range(protocol.folds):
         train, held = split.train[split.fold != number], split.train[split.fold == number]
@@ -131,5 +130,5 @@ def _for(dataset: Dataset, protocol: Protocol) -> Protocol:
 
 def _fitted(dataset: Dataset, method: str, k: int | str, number: int, protocol: Protocol) -> tuple[Split, Fit]:
     split = draw_split(dataset.outcome, dataset.groups, protocol, number)
-    chosen, X = method_named(method, protocol.estimator), training_values(dataset, split.train)
+    chosen, X = method_for(dataset, method, protocol), training_values(dataset, split.train)
     return split, fit_panels(chosen, X, dataset.outcome, split, k, protocol, held_out=True)[-1]

@@ -10,9 +10,8 @@ from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError
 from charshrink.outcomes.contrasts import contrasts_of
 from charshrink.results.records import PermutationRecord, SplitRecord
-from charshrink.study.methods import method_named
 from charshrink.study.offsets import training_values
-from charshrink.study.procedure import choice_record, fit_panels
+from charshrink.study.procedure import choice_record, fit_panels, method_for
 from charshrink.study.protocol import Protocol
 from charshrink.study.screening import adapted
 from charshrink.study.splits import draw_split, permuted_outcome
@@ -28,7 +27,8 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     dataset : Dataset
         With its classes, labels and groups.
     method : str
-        A key of `METHODS`; "elastic_net", "forest" or "svm"; or the name of `protocol.estimator`.
+        A key of `METHODS`; "elastic_net", "forest" or "svm"; the name of `protocol.estimator`; or one of the
+        data set's `signatures`.
     k : int or "all"
         The genes that the screen keeps.
     number : int
@@ -51,7 +51,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     outcome, protocol = dataset.outcome, adapted(protocol, dataset)
     split = draw_split(outcome, dataset.groups, protocol, number)
     X = training_values(dataset, split.train)
-    chosen = method_named(method, protocol.estimator)
+    chosen = method_for(dataset, method, protocol)
     fits = fit_panels(chosen, X, outcome, split, k, protocol)
     tested = outcome.test_set(split.test)
     scores = [
@@ -63,7 +63,7 @@ def evaluate_split(dataset: Dataset, method: str, k: int | str, number: int, pro
     record: SplitRecord = {
         "key": {"method": method, "k": str(k), "split": number},
         "scores": {**scores[-1], "screened": fit.screened, "n_train": len(split.train), "n_test": len(split.test)},
-        "panels": [{"max_genes": cap, **score} for cap, score in zip(protocol.panels, scores)],
+        "panels": [{"max_genes": cap, **score} for cap, score in zip(protocol.panels, scores) if not chosen.given],
         "solver_seconds": fit.tuning.seconds,
         "test": split.test.tolist(),
     }
@@ -88,7 +88,7 @@ def evaluate_permutation(
     for index in range(1, splits + 1):
         split = draw_split(outcome, dataset.groups, protocol, index)
         X = training_values(dataset, split.train, outcome)
-        fit = fit_panels(method_named(method, protocol.estimator), X, outcome, split, k, protocol)[-1]
+        fit = fit_panels(method_for(dataset, method, protocol), X, outcome, split, k, protocol)[-1]
         scores.append(
             outcome.test_set(split.test).score(fit.scores(X, split.test), fit.calibration)[outcome.score_name]
         )

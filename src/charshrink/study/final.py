@@ -13,9 +13,8 @@ from charshrink.model import Model
 from charshrink.model.conformal import with_margins
 from charshrink.model.reference import reference_of
 from charshrink.results.records import ChosenSetting, CurvePoint, FinalRecord
-from charshrink.study.methods import method_named
 from charshrink.study.offsets import training_values
-from charshrink.study.procedure import Fit, choice_record, fit_panels
+from charshrink.study.procedure import Fit, choice_record, fit_panels, method_for
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import adapted, screen
 from charshrink.study.splits import draw_split
@@ -30,7 +29,7 @@ def fit_all_samples(dataset: Dataset, method: str, k: int | str, protocol: Proto
     rows = np.arange(len(dataset.samples))
     scores = fit.scores(training_values(dataset, rows), rows)
     axes = discriminant_axes(scores, dataset.outcome.codes()).tolist() if scores.shape[1] > 1 else []
-    declared = method_named(method, protocol.estimator)
+    declared = method_for(dataset, method, protocol)
     loss = dataset.outcome.grid_loss if declared.declarations else declared.loss
     return model, {"method": method, "curve": _curve(method, loss, fit), "axes": axes}
 
@@ -39,7 +38,7 @@ def locked_model(dataset: Dataset, method: str, k: int | str, protocol: Protocol
     """The fit to all samples. If it is not linear, the model can only align a cohort for it, and must not be saved."""
     protocol = adapted(protocol, dataset)._replace(panels=protocol.panels[-1:])
     split = draw_split(dataset.outcome, dataset.groups, protocol, 0)
-    chosen = method_named(method, protocol.estimator)
+    chosen = method_for(dataset, method, protocol)
     fit = fit_panels(chosen, training_values(dataset, split.train), dataset.outcome, split, k, protocol, held_out=True)[
         -1
     ]

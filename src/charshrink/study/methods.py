@@ -14,6 +14,13 @@ from charshrink.outcomes.kinds import CLASSES, KINDS
 MAX_SQUARE = 3000  # the largest k for a method that holds p×p matrices
 
 
+class Given(NamedTuple):
+    """A published signature's `columns` in the data, and its `weights` (scores×genes) or None."""
+
+    columns: Any
+    weights: Any
+
+
 class Method(NamedTuple):
     """`estimator` is a class in `module`, built with `parameters` and tuned by `loss`.
 
@@ -21,7 +28,7 @@ class Method(NamedTuple):
     `square` one needs p×p matrices. `batch` is the default number of splits to a job, and `description` goes into the
     Methods paragraph. One that `tunes_itself` has a search of its own instead of a path for `Tuning`. It serves
     these `kinds` of outcome, and up to `most_classes`. A scikit-learn estimator has a declaration for each of them.
-    Only a `linear` method can be saved.
+    Only a `linear` method can be saved. A published signature is `given`.
     """
 
     label: str
@@ -39,6 +46,7 @@ class Method(NamedTuple):
     most_classes: int = 30
     declarations: Mapping[str, Declaration] | None = None
     linear: bool = True
+    given: Given | None = None
 
     def build(self) -> Any:
         """The scikit-learn classifier."""
@@ -118,6 +126,7 @@ METHODS = {
     ),
 }
 LABELS = {name: method.label for name, method in (METHODS | READY).items()} | {"bayes": "Bayes rule"}
+TAKEN_NAMES = (*LABELS, "joint", "validation")  # of methods, and under models/
 
 
 def declared_method(label: str, description: str, by_kind: Mapping[str, Declaration]) -> Method:
@@ -134,6 +143,11 @@ def declared_method(label: str, description: str, by_kind: Mapping[str, Declarat
         declarations=by_kind,
         linear=all(declaration.get("linear", False) for declaration in by_kind.values()),
     )
+
+
+def given_method(name: str, given: Given | None = None) -> Method:
+    """A published signature. It is fitted by the signature's own code."""
+    return METHODS["signature"]._replace(label=name, description=f"the given signature {name}", batch=100, given=given)
 
 
 def method_named(name: str, declaration: Declaration | None = None, kinds: Iterable[str] = KINDS) -> Method:

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from charshrink.arrays import Floats, Ints
+from charshrink.data.cohort.counts import rarely_seen
+from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError
+from charshrink.estimators.given import GivenFit
 from charshrink.estimators.rule import Choice, Tuner
 from charshrink.estimators.search import Search
 from charshrink.estimators.tuning import Fold, Loss, Tuning
@@ -15,7 +18,7 @@ from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.classes import as_outcome, threshold_for
 from charshrink.outcomes.kinds import KIND
 from charshrink.results.records import ChosenSetting, Tuned
-from charshrink.study.methods import Method
+from charshrink.study.methods import Given, Method, given_method, method_named
 from charshrink.study.protocol import ALL, Protocol
 from charshrink.study.screening import Features, learn_features, screen
 from charshrink.study.splits import Split
@@ -52,7 +55,9 @@ def fit_panels(
         served = " or ".join(KIND[kind].noun for kind in method.kinds)
         cause = f"{method.label} serves only {served}, and tells up to {method.most_classes} classes apart"
         raise InputError("methods", cause, "Use `methods: [signature]`, or merge labels with `classes`")
-    if method.declarations:
+    if method.given:
+        fits = [_given_fit(method.given, X, outcome, split, protocol)]
+    elif method.declarations:
         fits = [
             _declared_fit(method, X, outcome, split, _capped(k, cap), protocol) for cap in protocol.panels or [None]
         ]
@@ -65,9 +70,34 @@ def fit_panels(
     return [_finished(fit, outcome.take(split.train), outcome, protocol) for fit in fits]
 
 
+def method_for(dataset: Dataset, name: str, protocol: Protocol) -> Method:
+    """The method of this name, which may be one of the data set's published signatures."""
+    if not (given := dataset.signatures.get(name)):
+        return method_named(name, protocol.estimator)
+    place = {feature: i for i, feature in enumerate(dataset.features)}
+    kept = [i for i, feature in enumerate(given["features"]) if feature in place]  # a validation cohort may lack some
+    weights = np.array(given["weights"])[:, kept] if "weights" in given else None
+    return given_method(name, Given(np.array([place[given["features"][i]] for i in kept], int), weights))
+
+
+def folds_of(split: Split, protocol: Protocol) -> list[tuple[Ints, Ints]]:
+    """Of the training rows, those that each fold fits to and those that it scores."""
+    return [(np.flatnonzero(split.fold != f), np.flatnonzero(split.fold == f)) for f in range(protocol.folds)]
+
+
+def _given_fit(given: Given, X: Floats, y: Outcome, split: Split, protocol: Protocol) -> Fit:
+    """Neither the screen nor a cap on the genes applies."""
+    usable = np.isnan(X[np.ix_(split.train, given.columns)]).mean(axis=0) <= protocol.max_missing
+    usable &= ~rarely_seen(X[:, given.columns], split.train, protocol.seen)
+    features = learn_features(X, split.train, given.columns[usable])
+    weights = None if given.weights is None else given.weights[:, usable]
+    fit = GivenFit(features.of(X, split.train), y.take(split.train), folds_of(split, protocol), weights)
+    return Fit(features, fit.choice, fit, len(features.columns))
+
+
 def _signature_fits(X: Floats, y: Outcome, split: Split, k: int | str, protocol: Protocol) -> list[Fit]:
     features = learn_features(X, split.train, screen(X, y, split.train, ALL, protocol.max_missing, protocol.seen))
-    folds = [(np.flatnonzero(split.fold != f), np.flatnonzero(split.fold == f)) for f in range(protocol.folds)]
+    folds = folds_of(split, protocol)
     screened = len(features.columns) if k == ALL else min(int(k), len(features.columns))
     search = Search(features.of(X, split.train, "F"), y.take(split.train), folds, screened, overwrite=True)
     fits = []

@@ -112,7 +112,7 @@ def hold_out_batches(dataset: Dataset, batch: str, method: str, k: int | str, pr
     """
     batches = [(name, rows) for name, rows in dataset.batches(batch).items() if name]
     fits = min(len(batches), MOST_FITS) if dataset.pool else len(batches)
-    records = {}
+    records: dict[str, CohortRecord] = {}
     for first in range(fits):
         records |= {own["name"]: own for own in _hold_out(dataset, dict(batches[first::fits]), method, k, protocol)}
     return [records[name] for name, _ in batches]

@@ -17,6 +17,7 @@ from charshrink.results.outputs import OUTPUTS, all_outputs, code_of, figures_of
 from charshrink.study.protocol import SIMULATED
 
 ENV = "../../envs/charshrink.yaml"
+COHORT_RECORD = "results/{name}/work/cohorts/{cohort}/{method}.json"
 
 try:
     SETTINGS = configuration.validate(
@@ -58,7 +59,7 @@ if IS_MAIN:
 wildcard_constraints:
     name="|".join(map(re.escape, DATASETS)),
     cohort=r"\w[\w.+-]*",
-    method="|".join(METHODS),
+    method="|".join(map(re.escape, METHODS)),
     k=r"\d+|all",
     batch=r"\d+-\d+",
 
@@ -131,6 +132,15 @@ def split_batches(wildcards):
             SETTINGS.get("batch_size", METHODS[method].batch),
         )
     ]
+
+
+def primary_batches(wildcards):
+    folder = f"results/{wildcards.name}/work/splits/{primary(wildcards)}/{final_k(wildcards)}/"
+    return [path for path in split_batches(wildcards) if path.startswith(folder)]
+
+
+def primary_cohort_records(wildcards):
+    return for_cohorts(COHORT_RECORD.replace("{method}", primary(wildcards)))(wildcards)
 
 
 def permutation_batches(wildcards):

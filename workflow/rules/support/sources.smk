@@ -4,6 +4,7 @@ import atexit
 from functools import cache
 
 from charshrink.data.fetch.cache import is_stand_in, is_supplied
+from charshrink.pipeline.signatures import signature_files, signatures_of
 
 
 @cache
@@ -66,6 +67,8 @@ def entry_files(entry):
     files = {
         key: local_file(entry[key], entry.get("platform")) for key in configuration.FILE_KEYS if key in entry
     }
+    for number, file in enumerate(signatures_of(entry, {}).values()):
+        files[f"signature{number}"] = users_file(file["source"])
     if platform_file(entry):
         files["annotation"] = platform_file(entry)
     # Snakemake would read braces as wildcards, and go by a folder's own time. `checksums` watches those.
@@ -95,6 +98,7 @@ def checksums(entry):
     files = [
         entry[key] for key in configuration.FILE_KEYS if key in entry and entry[key] not in sources.DEMOS
     ]
+    files += [file["source"] for file in signature_files(entry)]
     platform = entry.get("platform")
     return [
         source_checksum(file, sources.cached_name(file, platform) if sources.is_remote(file) else None)

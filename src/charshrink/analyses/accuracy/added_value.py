@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from charshrink.analyses.scoring import Scoring
-from charshrink.analyses.statistics.inference import RESAMPLING_VARIANCE, UNKNOWN, named, paired_gain
+from charshrink.analyses.statistics.inference import LEVEL, RESAMPLING_VARIANCE, UNKNOWN, named, paired_gain
 from charshrink.analyses.statistics.units import units
 from charshrink.arrays import Floats
 from charshrink.data.cohort.interactions import interactions, learn_terms
 from charshrink.data.cohort.terms import Annotations, coded, complete_cases, covariates_of, on_curves
 from charshrink.data.cohort.variables import amounts
 from charshrink.data.dataset import Dataset
+from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.kinds import SCORES
 from charshrink.results.records import ADDED_MODELS, AddedRecord, Covariate
 
@@ -57,6 +58,7 @@ class Term(NamedTuple):
     compares: str
     columns: Floats
     contrast: Floats
+    straight: tuple[Floats, float] | None = None  # a number as one column, and its unit
 
 
 def adjusted(source: Added) -> pd.DataFrame:
@@ -80,7 +82,8 @@ def effects_table(
     terms = [term for covariate in coding for term in _terms(covariate, annotations[covariate["name"]])]
     for name, product in interactions(coding, annotations, everyone):
         terms.append(Term(name, "their interaction", product, np.zeros(product.shape[1])))
-    columns = np.hstack([np.empty((len(genes), 0)), *(term.columns for term in terms)])
+    terms = [_straightened(term, terms, outcome, genes) for term in terms]
+    columns = _columns(terms, len(genes))
     signature = Term("signature", "one standard deviation", np.empty(0), np.ones(1))
     table = []
     for fit in scoring.regressions(outcome, genes, columns):
@@ -94,6 +97,31 @@ def effects_table(
             row |= {"effect": effect, "low": low, "high": high, "p": fit.p(place, own), "measure": scoring.measure}
             table.append(row | {"samples": len(genes), "converged": fit.converged, "penalised": fit.penalised})
     return pd.DataFrame(table)
+
+
+def _columns(terms: Sequence[Term], samples: int) -> Floats:
+    return np.hstack([np.empty((samples, 0)), *(term.columns for term in terms)])
+
+
+def _in_round_units(values: Floats, spread: float) -> tuple[Floats, float]:
+    """A number in the power of ten that is near its `spread`, and that unit."""
+    unit = 10.0 ** np.floor(np.log10(spread) + 0.3)
+    return np.nan_to_num(values - np.nanmean(values))[:, None] / unit, unit
+
+
+def _straightened(term: Term, terms: Sequence[Term], outcome: Outcome, genes: Floats) -> Term:
+    """A number as a straight line, unless its curve fits significantly better."""
+    if term.straight is None:
+        return term
+    line, unit = term.straight
+    known = np.column_stack([np.ones(len(line)), line])
+    directions, sizes, _ = np.linalg.svd(term.columns - known @ np.linalg.lstsq(known, term.columns)[0], False)
+    bends = directions[:, sizes > 1e-6 * np.sqrt(len(line))] * np.sqrt(len(line))
+    columns = np.hstack([bends, line, _columns([other for other in terms if other is not term], len(line))])
+    fits = Scoring.of(outcome).regressions(outcome, genes, columns) if bends.size else ()
+    if any(fit.p(slice(1, 1 + bends.shape[1])) < LEVEL for fit in fits):
+        return term
+    return Term(term.name, f"per {unit:g}", line, np.ones(1))
 
 
 def _terms(covariate: Covariate, texts: Sequence[str]) -> Iterator[Term]:
@@ -111,4 +139,10 @@ def _terms(covariate: Covariate, texts: Sequence[str]) -> Iterator[Term]:
         ends = np.nanquantile(values, [0.25, 0.75])
         ends = ends if ends[0] < ends[1] else np.nanquantile(values, [0, 1])
         lower, upper = on_curves(covariate, ends)
-        yield Term(name, f"{ends[1]:.4g} against {ends[0]:.4g}", columns, upper - lower)
+        yield Term(
+            name,
+            f"{ends[1]:.4g} against {ends[0]:.4g}",
+            columns,
+            upper - lower,
+            _in_round_units(values, ends[1] - ends[0]),
+        )

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
@@ -16,12 +19,13 @@ from charshrink.analyses.statistics.inference import (
 )
 from charshrink.analyses.statistics.regression import standardised
 from charshrink.analyses.study import Study
-from charshrink.arrays import Ints
+from charshrink.arrays import Bools, Floats, Ints
 from charshrink.outcomes.classes import Classes
 from charshrink.outcomes.cox import brier_score, horizon_auc, horizon_weights, kaplan_meier, kaplan_meier_band
 from charshrink.outcomes.survival import Survival
 
 CALIBRATION_BINS = 5
+FALSE_POSITIVES = np.linspace(0, 1, 101)
 CROSSED = 1.1  # an effect that only fades has a late hazard ratio nearer to 1 than this
 
 
@@ -130,6 +134,33 @@ def _at_horizon(study: Study, horizon: float) -> list[tuple[str, float, float, f
 def horizon_in(predictions: pd.DataFrame) -> float:
     """The last of the times for which a table has the predicted survival."""
     return max(float(name.removeprefix("survival_")) for name in predictions if name.startswith("survival_"))
+
+
+def horizon_roc(study: Study) -> pd.DataFrame:
+    """At each horizon, the mean ROC curve of the splits that tested someone on either side of it."""
+    tests = [(np.array(record["test"]), np.array(record["columns"]["risk"])) for record in study.primary_records]
+    return roc_at(_survival(study), _survival(study).horizons(), tests)
+
+
+def roc_at(outcome: Survival, horizons: Iterable[float], tests: Sequence[tuple[Ints, Floats]]) -> pd.DataFrame:
+    """Those with the event by a horizon against those who outlast it, weighted for censoring (Uno et al., 2007).
+
+    Each of the `tests` has some rows of the outcome, and their risks.
+    """
+    rows = []
+    for horizon in horizons:
+        weights, survived = horizon_weights(outcome.time, outcome.event, horizon), outcome.time > horizon
+        areas = np.array([horizon_auc(risk, survived[own], weights[own]) for own, risk in tests])
+        curves = [_roc(risk, survived[own], weights[own]) for own, risk in compress(tests, ~np.isnan(areas))]
+        if curves:
+            rows += [(horizon, *point, np.nanmean(areas)) for point in zip(FALSE_POSITIVES, np.mean(curves, axis=0))]
+    return pd.DataFrame(rows, columns=["horizon", "fpr", "tpr", "auc"])
+
+
+def _roc(risk: Floats, survived: Bools, weights: Floats) -> Floats:
+    places = np.unique(-risk, return_inverse=True)[1]
+    false, true = (np.append(0, np.bincount(places, own).cumsum()) for own in (1.0 * survived, weights * ~survived))
+    return np.interp(FALSE_POSITIVES, false / false[-1], true / true[-1])
 
 
 def horizon_calibration(study: Study) -> pd.DataFrame:

@@ -46,6 +46,7 @@ def describe(dataset: Dataset, models: Sequence[Model] = (), resources: Sequence
         "resources": list(resources),
         "flow": flow(dataset),
         "cautions": dataset.cautions,
+        "signatures": dataset.signatures,
         "pool": {name: _without_samples(cohort) for name, cohort in dataset.pool.items()},
     }
 

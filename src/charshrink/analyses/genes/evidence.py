@@ -10,7 +10,9 @@ from charshrink.analyses.study import Study
 from charshrink.data.cohort.interactions import design_columns
 from charshrink.data.cohort.terms import with_covariates
 from charshrink.outcomes.contrasts import contrasts_of
+from charshrink.outcomes.kinds import SURVIVAL
 
+MOST_EXPRESSED = 30  # genes
 SHOWN = 12  # genes in the picture of values
 
 
@@ -65,3 +67,22 @@ def gene_values(study: Study) -> pd.DataFrame:
         )
     ]
     return pd.DataFrame(rows, columns=["probe", "symbol", "sample", "class", "value"])
+
+
+def expression(study: Study) -> pd.DataFrame:
+    """The tested samples in order of their mean held-out `score`, with the model's best supported genes standardised.
+
+    Of two classes the score is the second's probability. Several are kept apart, each by its own probability.
+    """
+    dataset, outcome = study.dataset, study.dataset.outcome
+    names = [f"p_{name}" for name in outcome.names] or ["risk" if outcome.kind == SURVIVAL else "predicted"]
+    means = study.primary_predictions.groupby("sample")[names].mean().reindex(dataset.samples).to_numpy()
+    several = len(names) > 2
+    scores = means[np.arange(len(means)), dataset.labels] if several else means[:, -1]
+    order = np.lexsort((scores, dataset.labels) if several else (scores,))
+    rows = order[~np.isnan(scores[order])]
+    genes = gene_evidence(study).sort_values("p", kind="stable").drop_duplicates("probe")[:MOST_EXPRESSED]
+    values = pd.DataFrame(dataset.values[:, [dataset.features.index(probe) for probe in genes["probe"]]])
+    values = ((values - values.mean()) / values.std()).round(3).set_axis([f"z_{p}" for p in genes["probe"]], axis=1)
+    table = pd.DataFrame({"sample": dataset.samples, "score": scores, **outcome.columns()})
+    return pd.concat([table, values], axis=1).iloc[rows]

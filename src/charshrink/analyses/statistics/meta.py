@@ -59,7 +59,7 @@ def random_effects(values: Floats, variances: Floats) -> Combined:
     spread = np.nan
     if count >= FEWEST_TO_PREDICT:
         spread = max(stdtrit(count - 2, 1 - LEVEL / 2) * np.sqrt(between + max(variance, 1 / weights.sum())), half)
-    i2 = max(1 - (count - 1) / q, 0.0) if q else 0.0
+    i2 = 1 - (count - 1) / q if q > count - 1 else 0.0
     return Combined(mean, mean - half, mean + half, mean - spread, mean + spread, float(i2), count)
 
 

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from charshrink.analyses.accuracy.added_value import effects_table
 from charshrink.analyses.scoring import Scoring
 from charshrink.analyses.statistics.inference import UNKNOWN, Z, bootstrap, named
+from charshrink.analyses.statistics.units import units
 from charshrink.analyses.validation.cohorts import External, Trial, trials
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.cohort.numbers import is_blank
@@ -43,6 +45,24 @@ def added_value(source: Locked) -> pd.DataFrame:
             name = trial.record["name"]
             rows += [{"cohort": name} | row for row in _of_cohort(source, source.external.cohorts[name], trial)]
     return pd.DataFrame(rows)
+
+
+def adjusted(source: Locked) -> pd.DataFrame:
+    """In each cohort that has the covariates, one regression on them and on the locked score. Repeats count once."""
+    parts = []
+    for trial in filter(lambda trial: trial.key["chosen"], trials(source.external)):
+        name, cohort = trial.record["name"], source.external.cohorts[trial.record["name"]]
+        usable, note = _usable(source.both, cohort)
+        rows = np.flatnonzero(usable & cohort.outcome.known())
+        if note or len(rows) < FEWEST_SAMPLES:
+            continue
+        rows = rows[units(cohort.subset(rows))[0]]
+        own, genes = cohort.subset(rows), Scoring.of(cohort.outcome).scores_in(cohort.outcome, trial.table)[rows]
+        if own.outcome.is_fittable(np.ones(len(rows), bool)):
+            parts.append(effects_table(own, read_covariates(source.both, "", own)[0], genes).assign(cohort=name))
+    first = ["cohort", "term", "compares", "effect", "low", "high", "p"]
+    table = pd.concat(parts) if parts else pd.DataFrame(columns=first)
+    return table[list(dict.fromkeys([*first, *table]))]
 
 
 def _of_cohort(source: Locked, cohort: Dataset, trial: Trial) -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ from charshrink.analyses.accuracy.prognosis import (
     by_patient,
     calibration_at,
     horizon_in,
+    roc_at,
     survival_curves,
 )
 from charshrink.analyses.genes.selection import pair_names
@@ -25,6 +26,7 @@ from charshrink.arrays import Floats, Ints
 from charshrink.data.dataset import Dataset
 from charshrink.model.matching import match_features
 from charshrink.outcomes.base import Outcome
+from charshrink.outcomes.survival import Survival
 from charshrink.results.records import CohortRecord
 
 PER_BIN = 20  # patients for each point of a calibration plot
@@ -217,4 +219,14 @@ def horizon_calibration(source: External) -> pd.DataFrame:
         table = trial.patients
         bins = int(np.clip(len(table) // PER_BIN, 1, CALIBRATION_BINS))
         parts.append(_keyed(trial.key, calibration_at(table, horizon_in(table), bins)))
+    return pd.concat(parts)
+
+
+def horizon_roc(source: External) -> pd.DataFrame:
+    parts = []
+    for trial in trials(source):
+        table = trial.patients
+        horizons = [float(name.removeprefix("survival_")) for name in table if name.startswith("survival_")]
+        outcome, everyone = Survival(table[["time", "event"]].to_numpy(float)), np.arange(len(table))
+        parts.append(_keyed(trial.key, roc_at(outcome, horizons, [(everyone, table["risk"].to_numpy())])))
     return pd.concat(parts)

@@ -27,7 +27,7 @@ class Pooled(NamedTuple):
 
 
 def meta_analysis(source: Pooled) -> pd.DataFrame:
-    """The `baseline` is the score of a model that knows no gene. For the error, it names each cohort's largest class."""
+    """The `baseline` is the score of a model that knows no gene, such as one that names a cohort's largest class."""
     outcome, rows = source.dataset.outcome, []
     for method, part in source.batches[source.batches["chosen"].astype(bool)].groupby("method", sort=False):
         for name in dict.fromkeys([outcome.signal_score, outcome.score_name]):

@@ -4,7 +4,7 @@ from typing import Any
 
 from charshrink.outcomes.contrasts import MOST_PAIRED
 from charshrink.pipeline.config import priors
-from charshrink.pipeline.methods import methods_of
+from charshrink.pipeline.methods import given_names, methods_of
 from charshrink.report.kinds.base import Config, Wording
 from charshrink.report.page import covered, number, percent, ranged, spanned
 from charshrink.report.phrases import in_words, with_interval
@@ -120,8 +120,7 @@ class ClassesWording(Wording):
         return {
             "Balanced error, %": percent(row["balanced_error"]),
             "AUC": number(row["auc"], ".3f"),
-            "Nonzeros": number(row["model_size"]),
-        }
+        } | ({"Nonzeros": number(row["model_size"])} if len(self.results.classes) > 2 else {})
 
     def cohort_cells(self, row: Any) -> dict[str, str]:
         return {
@@ -161,7 +160,7 @@ def _as_diagnosis(results: Results) -> str:
 
 def _tuning(settings: Config) -> list[str]:
     methods, folds = (
-        [methods_of(settings)[name] for name in settings["methods"]],
+        [methods_of(settings)[name] for name in settings["methods"] if name not in given_names(settings)],
         f"stratified {settings['folds']}-fold cross-validation",
     )
     paths = [method for method in methods if not (method.tunes_itself or method.declarations)]

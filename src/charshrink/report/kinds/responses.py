@@ -223,8 +223,7 @@ class SurvivalWording(ResponseWording):
         )
 
     def at(self, time: float) -> str:
-        unit = self.facts.get("unit")
-        return f"{time:.5g} {unit}{'' if time == 1 else 's'}" if unit else f"{self.facts['name']} = {time:.5g}"
+        return self.results.time_text(time)
 
     def cohort_level(self, row: Any) -> list[str]:
         if math.isnan(row.get("survival_observed", math.nan)):
