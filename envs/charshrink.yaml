@@ -17,6 +17,7 @@ dependencies:
   - pyyaml==6.0.3
   - requests==2.34.2
   - scikit-learn==1.9.1
+  - scikit-survival==0.28.0
   - scipy==1.17.1
   - seaborn-base==0.13.2
   - six==1.17.0

@@ -11,7 +11,8 @@ INDIRECT = ("llvmlite", "h5py", "urllib3")  # they compile the solvers, read .h5
 CONDA_NAMES = {"matplotlib": "matplotlib-base", "seaborn": "seaborn-base"}  # without Qt and statsmodels
 
 project = tomllib.loads((FOLDER.parent / "pyproject.toml").read_text())["project"]
-requirements = project["dependencies"] + project["optional-dependencies"]["h5ad"]
+extras = project["optional-dependencies"]
+requirements = project["dependencies"] + [*extras["h5ad"], *extras["survival"]]
 names = {re.split(r"[\[<>=]", line)[0].lower() for line in requirements}
 pins = dict(re.findall(r"^(\S+)==(\S+)", (FOLDER / "requirements.txt").read_text().lower(), re.MULTILINE))
 

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from pandas import DataFrame
 
 from charshrink.arrays import Floats
@@ -36,13 +37,13 @@ def expression(results: Results) -> Figure:
 
 
 def _draw_classes(figure: Figure, axes: Axes, places: Floats, table: DataFrame, classes: list[str]) -> None:
-    for j, name in enumerate(classes):
-        own = (table["class"] == name).to_numpy()
-        axes.plot(places[own], table["score"][own], ls="", ms=3, mew=0, clip_on=False, **look(j))
+    colours = [look(j)["color"] for j in range(len(classes))]
+    axes.bar(places, 0.25, 1, -0.32, color=[colours[classes.index(name)] for name in table["class"]], linewidth=0)
+    axes.plot(places, table["score"], ".", color="0.15", ms=2)
     whose = short(classes[1], 16) if len(classes) == 2 else "its own class"
-    axes.set(ylabel=f"Probability of\n{whose}", ylim=(-0.05, 1.05))
+    axes.set(ylabel=f"Probability of\n{whose}", ylim=(-0.32, 1.05), yticks=[0, 0.5, 1])
     if len(classes) <= MOST_NAMED:
-        legend_above(figure, list(axes.lines), [short(name, 24) for name in classes])
+        legend_above(figure, [Patch(facecolor=colour) for colour in colours], [short(name, 24) for name in classes])
 
 
 def _draw_response(figure: Figure, axes: Axes, places: Floats, table: DataFrame, results: Results) -> None:

@@ -80,7 +80,10 @@ def genes(results: Results) -> Figure:
     )
     figure = new_figure(max(0.7 * WIDTH, 2.2 + 0.17 * len(probes)), 1.5 + ROW * len(cohorts))
     axes, limit = figure.add_subplot(), np.nanquantile(np.abs(effects), 0.95)
-    cells(axes, effects, cmap="RdBu_r", vmin=-limit, vmax=limit, linewidths=0.5)
+    shades = (
+        "RdBu" if len(results.classes) == 2 else "PRGn_r" if results.classes else "RdBu_r"
+    )  # the first class is blue
+    cells(axes, effects, cmap=shades, vmin=-limit, vmax=limit, linewidths=0.5)
     _mark(axes, against == 1, "x", "black")
     _mark(axes, np.isnan(effects), ".", "0.6")
     names = [short(first.loc[probe, "symbol"] or probe, 16) for probe in probes]

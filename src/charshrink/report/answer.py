@@ -107,9 +107,7 @@ def _random_line(results: Results) -> str:
     ]
     if not shares:
         return ""
-    return (
-        f"Of {rows[0]['panels']:,} random panels of {counted(rows[0]['genes'], 'gene')}, {in_words(shares)} do as well."
-    )
+    return f"Random panels of {counted(rows[0]['genes'], 'gene')} that do as well: {in_words(shares)}."
 
 
 def paper_line(results: Results) -> str:

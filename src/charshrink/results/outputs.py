@@ -124,6 +124,7 @@ _DECLARED = (
     ),
     Output("performance", table="accuracy.summary.performance"),
     Output("predictions", table="accuracy.summary.predictions"),
+    Output("diagnostic", table="accuracy.diagnostic.diagnostic", section="Accuracy", sheet=True, kinds=OF_CLASSES),
     Output(
         "roc",
         table="mistakes.roc",
@@ -134,7 +135,6 @@ _DECLARED = (
         " the mean area under the curve.",
         kinds=OF_CLASSES,
     ),
-    Output("diagnostic", table="accuracy.diagnostic.diagnostic", section="Accuracy", sheet=True, kinds=OF_CLASSES),
     Output(
         "calibration",
         table="accuracy.diagnostic.calibration",
