@@ -5,5 +5,5 @@ from charshrink.pipeline.config import mirror_for
 from charshrink.pipeline.jobs import rule_job
 
 with rule_job(snakemake):
-    source, platform = snakemake.params.request
-    download(source, snakemake.output[0], mirror_for(snakemake.config, source), platform, again=True)
+    source, platform, values = snakemake.params.request
+    download(source, snakemake.output[0], mirror_for(snakemake.config, source), platform, again=True, values=values)

@@ -16,7 +16,9 @@ from charshrink.pipeline.config import FILE_KEYS
 
 def fetched_files(entry: Mapping[str, Any], geo_url: str) -> dict[str, str]:
     """Returns the path of each file that a config entry names, by its key."""
-    return {key: _fetched(entry[key], entry.get("platform"), geo_url) for key in FILE_KEYS if key in entry}
+    return {
+        key: _fetched(entry[key], entry.get("platform"), geo_url, key == "source") for key in FILE_KEYS if key in entry
+    }
 
 
 def geo_address(given: str | None) -> str:
@@ -32,13 +34,13 @@ def own_mirror(key: str) -> str | None:
     return None
 
 
-def _fetched(source: str, platform: str | None, geo_url: str) -> str:
+def _fetched(source: str, platform: str | None, geo_url: str, values: bool) -> str:
     """A source's file, downloaded to where the workflow looks for it."""
     if not is_remote(source):
         return source
     path = f"resources/{cached_name(source, platform)}"
     if not Path(path).exists():
         print(f"Downloading {accession(source) or source}", file=sys.stderr, flush=True)
-    download(source, path, geo_url, platform)
+    download(source, path, geo_url, platform, values=values)
     refresh_annotation(f"{path}.platform", geo_url)
     return path

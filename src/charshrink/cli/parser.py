@@ -15,6 +15,7 @@ _SHORTENED = {
     "predict": ("--output", "--encoding", "--transformed", "--time"),
     "adapt": ("--time",),
 }
+_SHORTENED = {command: (*flags, "--worksheet") for command, flags in _SHORTENED.items()}
 _SHORTENED["analyze"] = _SHORTENED["analyse"]
 
 
@@ -161,6 +162,9 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     reading.add_argument(
         "--event-value", action="append", metavar="VALUE", help="it means the event, where that is unclear"
     )
+    reading.add_argument(
+        "--where", action=_Where, metavar="NAME=VALUE", help="use only such samples or rows; NAME!=VALUE drops them"
+    )
     reading.add_argument("--sample-sheet", metavar="FILE", help="a table of labels, joined by sample ID")
     reading.add_argument("--annotation", metavar="FILE", help="gene symbols by feature ID")
     reading.add_argument("--samples-in", choices=["rows", "columns"])
@@ -215,3 +219,14 @@ class _OfLastFile(argparse.Action):
         if cohort < 0 or cohort in values:
             parser.error(f"give {flag} once, after the --{key} that it belongs to")
         setattr(given, self.dest, values | {cohort: value})
+
+
+class _Where(argparse.Action):
+    """Collects the config key `where`, in which a name that ends in "!" excludes its values."""
+
+    def __call__(self, parser: argparse.ArgumentParser, given: argparse.Namespace, text: Any, flag: Any = None) -> None:
+        name, sign, value = (part.strip() for part in text.replace("==", "=").partition("="))
+        if not (name.rstrip("!") and sign and value) or name[-1] in "<>":
+            parser.error(f"give --where NAME=VALUE or NAME!=VALUE, as in tissue=tumour, not {text!r}")
+        where = given.where or {}
+        given.where = where | {name: [*where.get(name, ()), value]}

@@ -18,7 +18,7 @@ from charshrink.results.records import GivenSignature, LeftOut, PooledCohort, Tr
 LEFT_OUT = "Left out"
 ARRAYS = ("values", "labels", "groups", "response", "cohorts")
 # These fields serve only while a file is being read. They are not saved, so no later job can come to depend on them.
-FOR_READING = ("conflicts", "origin", "subject", "excluded", "unlisted")
+FOR_READING = ("conflicts", "cures", "origin", "subject", "excluded", "unlisted", "unmeasured", "among_texts")
 
 
 @dataclass
@@ -31,8 +31,8 @@ class Dataset:
         NaN where a value is missing.
     samples, features, symbols : list of str
         The IDs, and each feature's gene symbol or "".
-    annotations, conflicts : dict
-        The candidate labels, with a text for each sample and "" for none; and why one cannot be used.
+    annotations, conflicts, cures : dict
+        The candidate labels, with a text for each sample and "" for none; why one cannot be used; and what would help.
     title, synthetic, notes : str, bool, list of str
         The notes tell the user all that was guessed, dropped or changed.
     measure, origin : str
@@ -59,6 +59,11 @@ class Dataset:
         The file's other samples, each with its reason; and why one that is still here has no outcome.
     excluded, unlisted : list of str
         The samples that have no outcome on purpose, and those that the sample sheet lacks.
+    unmeasured : str
+        Why a sample has no values.
+    features_aside, among_texts : dict, list of str
+        How many of the file's rows or columns of numbers are no features, by reason; and the features that stand apart
+        from the rest, among columns of text.
     cautions : list of str
         Doubts about the reading, for the report's first screen.
     transform, depths, checksum : dict, list of float, str
@@ -117,6 +122,10 @@ class Dataset:
     pool: dict[str, PooledCohort] = field(default_factory=dict)
     cohorts: Ints = field(default_factory=lambda: np.empty(0, int))
     signatures: dict[str, GivenSignature] = field(default_factory=dict)
+    cures: dict[str, str] = field(default_factory=dict)
+    unmeasured: str = "no measurements"
+    features_aside: dict[str, int] = field(default_factory=dict)
+    among_texts: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.symbols = self.symbols or [""] * len(self.features)
@@ -184,7 +193,9 @@ class Dataset:
     def set_features_aside(self, unwanted: Sequence[bool] | Bools, what: str) -> None:
         """Drop the marked features, with a note that says `what` they are."""
         if names := [name for name, marked in zip(self.features, unwanted) if marked]:
-            self.notes.append(f"Set aside {len(names):,} {what}: {listed(names, 5)}.")
+            examples = f": {listed(names, 5)}" if any(names) else ""
+            self.notes.append(f"Set aside {len(names):,} {what}{examples}.")
+            self.features_aside = self.features_aside | {what: self.features_aside.get(what, 0) + len(names)}
             self.keep_features(np.flatnonzero(np.logical_not(unwanted)))
 
     def save(self, path: PathLike) -> None:

@@ -28,15 +28,20 @@ def as_r_name(feature: str) -> str:
     return ("X" if feature[:1].isdecimal() else "") + re.sub(r"[^\w.]", ".", feature)
 
 
+def spelling(feature: str) -> str:
+    """What is left of a name once tools have changed its punctuation: "HLA-A", "HLA.A" and "HLA_A" share it."""
+    return as_r_name(feature).replace("_", ".")
+
+
 def respelling_notes(wanted: Sequence[str], features: Sequence[str]) -> list[str]:
-    """A note on the wanted IDs that are found only as R spells them, if there are any."""
+    """A note on the wanted IDs that are found only with other punctuation, if there are any."""
     exact = set(features)
-    theirs = {as_r_name(name): name for name in exact.difference(wanted)}
-    pairs = [(name, theirs[as_r_name(name)]) for name in wanted if name not in exact and as_r_name(name) in theirs]
+    theirs = {spelling(name): name for name in exact.difference(wanted)}
+    pairs = [(name, theirs[spelling(name)]) for name in wanted if name not in exact and spelling(name) in theirs]
     if not pairs:
         return []
     ours, other = pairs[0]
-    return [f"{len(pairs):,} ID(s) were matched although R has changed their punctuation: {other!r} is {ours!r}."]
+    return [f"{len(pairs):,} ID(s) were matched although their punctuation differs: {other!r} is {ours!r}."]
 
 
 def parts_of(features: Sequence[str]) -> list[tuple[str, ...]]:
@@ -54,12 +59,12 @@ def parts_of(features: Sequence[str]) -> list[tuple[str, ...]]:
 def same_ids(wanted: Sequence[str], features: Sequence[str]) -> list[int]:
     """Returns the position of each wanted ID among `features`, or −1.
 
-    Versions, compound IDs and R's spelling do not stand in the way.
+    Versions, compound IDs and changed punctuation do not stand in the way.
     """
     exact = set(wanted)
-    respelt = {as_r_name(name): i for i, name in enumerate(features) if name not in exact}
+    respelt = {spelling(name): i for i, name in enumerate(features) if name not in exact}
     place = {part: i for i, parts in enumerate(parts_of(features)) for part in parts}
     place |= {unversioned(name): i for i, name in enumerate(features)}
     place |= {name: i for i, name in enumerate(features)}
     forms = ((name, unversioned(name), *parts) for name, parts in zip(wanted, parts_of(wanted)))
-    return [next((place[form] for form in own if form in place), respelt.get(as_r_name(own[0]), -1)) for own in forms]
+    return [next((place[form] for form in own if form in place), respelt.get(spelling(own[0]), -1)) for own in forms]

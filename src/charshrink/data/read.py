@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from charshrink.data.cohort.sample_sheet import join_cls, join_sample_sheet, read_sample_sheet
+from charshrink.data.cohort.selection import choose_samples, conditions
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.detect import GEO_FORMATS, detect_format
 from charshrink.data.formats.folder import read_folder
@@ -22,7 +23,7 @@ from charshrink.data.formats.tables.cells import clean, open_sheet
 from charshrink.data.formats.tables.table import read_table
 from charshrink.data.limits import check_shape
 from charshrink.data.names import symbol_column
-from charshrink.data.options import ReadOptions
+from charshrink.data.options import ReadOptions, find
 from charshrink.errors import InputError, listed, quoted
 from charshrink.files import PathLike
 
@@ -115,11 +116,13 @@ def read_dataset(
             raise InputError(path, f"it has duplicate feature IDs: {listed(repeated)}", cure)
         _combine_duplicates(dataset, options.duplicates)
         dataset.notes.append(f"Took the {options.duplicates} of features with one ID: {listed(repeated)}.")
+    asked = conditions(options.where)
     if options.sample_sheet and by_position:
         join_cls(dataset, options.sample_sheet, options)
     elif options.sample_sheet:
-        join_sample_sheet(dataset, sheet, options.sample_sheet)
+        join_sample_sheet(dataset, sheet, options.sample_sheet, [own for own in asked if find(own.name, sheet)])
     blank_declared(dataset, options.missing)  # in the sheet's columns
+    choose_samples(path, dataset, [own for own in asked if not find(own.name, sheet)])
     if options.annotation:
         add_symbols(dataset, options.annotation, options.encoding)
     return dataset
@@ -154,6 +157,7 @@ def _combine_duplicates(dataset: Dataset, how: str) -> None:
         counts, sums = (np.bincount(target[seen], weights, len(columns)) for weights in (None, row[seen]))
         np.divide(sums, counts if how == "mean" else 1, out=out, where=counts > 0)
     symbols = dict(zip(dataset.features, dataset.symbols))
+    dataset.features_aside["repeat(s) of a feature's ID, combined with it"] = len(dataset.features) - len(columns)
     dataset.values, dataset.features, dataset.symbols = combined, list(columns), [symbols[name] for name in columns]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.columns import column_means
 from charshrink.data.dataset import Dataset
-from charshrink.data.ids import as_r_name, parts_of, same_ids, unversioned
+from charshrink.data.ids import parts_of, same_ids, spelling, unversioned
 
 _NO_SYMBOL = {"", "-", "---", "NA", "N/A", "NAN", "NULL", "--CONTROL"}
 
@@ -46,13 +46,13 @@ def match_features(
     by_id = same_ids(features, [other.features[i] for i in rising])
     their_genes = _genes(other.features, other.symbols)
     by_gene = {their_genes[i]: i for i in rising} | {"": -1}
-    by_r_name = {as_r_name(gene): i for gene, i in by_gene.items()}
+    by_spelling = {spelling(gene): i for gene, i in by_gene.items()}
     columns, by_symbol = np.full(len(features), -1), np.zeros(len(features), bool)
     for i, (feature, gene) in enumerate(zip(features, _genes(features, symbols))):
         found = rising[by_id[i]] if by_id[i] >= 0 else -1
         if found >= 0 and feature.isdecimal() and gene and their_genes[found] not in ("", gene):
             found = -1
-        columns[i] = found if found >= 0 else by_gene.get(gene, by_r_name.get(as_r_name(gene), -1))
+        columns[i] = found if found >= 0 else by_gene.get(gene, by_spelling.get(spelling(gene), -1))
         by_symbol[i] = columns[i] >= 0 and unversioned(other.features[columns[i]]) != unversioned(feature)
     lacking = [i for i in np.flatnonzero(columns < 0).tolist() if features[i] in (aliases or {})]
     if aliases and lacking:

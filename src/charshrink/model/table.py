@@ -15,7 +15,9 @@ import pandas as pd
 
 from charshrink.arrays import Floats
 from charshrink.data.cohort.non_genes import set_clinical_aside
+from charshrink.data.cohort.scale import zeros_stand_apart
 from charshrink.data.dataset import Dataset
+from charshrink.data.formats.missing import blank_zeros
 from charshrink.data.names import names_a_sample
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset
@@ -37,7 +39,10 @@ def read_samples(path: PathLike, keys: Mapping[str, Any], model: StoredModel) ->
             return read_dataset(path, replace(options, measure=measure), known)
     dataset = read_dataset(path, options, known, as_is=model.reference is None)
     if model.reference:
-        set_clinical_aside(dataset, known)
+        depth_genes = counts["reference"] if (counts := model.transform.get("counts")) else ()
+        set_clinical_aside(dataset, {*known, *model.reference.genes, *depth_genes})
+    if model.transform.get("zeros_missing") and zeros_stand_apart(dataset.values):
+        blank_zeros(dataset, "so they were in the training data")
     return dataset
 
 

@@ -233,15 +233,16 @@ def local_files(entry: Config) -> list[str]:
     return files + [file["source"] for file in signature_files(entry)]
 
 
-def downloads(settings: Config) -> dict[str, list[str | None]]:
-    """The source and platform of each file to download, by its name in the cache."""
+def downloads(settings: Config) -> dict[str, tuple[str, str | None, bool]]:
+    """The source and platform of each file to download, and whether its values are needed, by its name in the cache."""
     named = [settings[key] for key in GENE_KEYS if key in settings and is_fetched(settings[key])]
-    return {cached_name(source): [source, None] for source in named} | {
-        cached_name(entry[key], entry.get("platform")): [accession(entry[key]) or entry[key], entry.get("platform")]
-        for entry in entries(settings)
-        for key in FILE_KEYS
-        if key in entry and is_remote(entry[key])
-    }
+    found: dict[str, tuple[str, str | None, bool]] = {cached_name(source): (source, None, False) for source in named}
+    for key in sorted(FILE_KEYS, key=lambda key: key == "source"):  # a series may be a sample sheet and a source too
+        for entry in entries(settings):
+            if key in entry and is_remote(entry[key]):
+                source, platform = accession(entry[key]) or entry[key], entry.get("platform")
+                found[cached_name(source, platform)] = source, platform, key == "source"
+    return found
 
 
 def runs(settings: Config) -> list[tuple[str, str]]:

@@ -20,7 +20,7 @@ from charshrink.data.cohort.labels import (
     names_a_label,
     renamed,
 )
-from charshrink.data.cohort.losses import flow
+from charshrink.data.cohort.losses import feature_line, flow
 from charshrink.data.cohort.steps import keep_measurements, label
 from charshrink.data.cohort.transform import choose_transform
 from charshrink.data.cohort.variables import amounts
@@ -52,7 +52,7 @@ _OF_ANY_TIME = ("vital status", "status", "event", "dead", "death", "fustat")
 def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = False) -> dict[str, Any]:
     """`options` are config keys. `classes` are those of their label or, without one, of the likeliest."""
     whole = read_dataset(path, ReadOptions.of(options))
-    in_file = list(whole.samples)
+    in_file = [*whole.samples, *whole.left_out]
     keep_measurements(whole, options)
     candidates, entry = candidate_labels(whole), {"name": folder_name(path), "source": path, **options}
     outcomes, samples = candidate_responses(whole), list(whole.samples)
@@ -76,7 +76,7 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
         whole.notes.append("Nothing in the file could be a label. Give a table of them as `sample_sheet`.")
     if not has_gene_table:
         name_genes(kept, None)
-    transform = choose_transform(path, kept, options.get("transform", "auto"))
+    transform = choose_transform(path, kept, options.get("transform", "auto"), options.get("floor"))
     entry["transform"] = transform["name"]
     subjects = len(set(kept.groups))
     if 0 < 0.2 * subjects < len(kept.classes) <= subjects / MIN_CLASS:  # so that a test set can hold every class
@@ -90,9 +90,11 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
         "labels": labels,
         "outcomes": outcomes,
         "features": len(kept.features),
+        "features_aside": kept.features_aside,
         "classes": classes,
         "missing": sum(int(np.isnan(row).sum()) for row in kept.values),
         "transform": transform["name"],
+        "raised": transform["raised"],
         "scale": transform["reason"],
         "label": chosen,
         "candidates": candidates,
@@ -195,6 +197,7 @@ def summary_lines(facts: Mapping[str, Any], others: bool = True) -> list[str]:
     lines += [
         f"Samples:   {facts['samples']:,} (first: {listed(facts['first_samples'])})",
         f"Features:  {facts['features']:,} (first: {listed(facts['first_features'])})",
+        *([f"           {feature_line(facts['features'], aside)}"] if (aside := facts["features_aside"]) else []),
         f"Missing:   {facts['missing']:,} values",
         f"Transform: {facts['transform']}, because {facts['scale']}",
     ]

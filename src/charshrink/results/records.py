@@ -18,7 +18,8 @@ class CountScale(TypedDict):
 class Transform(TypedDict):
     """How values get onto the model's scale.
 
-    `raised` values were below the `floor`, and `reason` explains the choice.
+    `raised` values were below the `floor`, and `reason` explains the choice. With `zeros_missing`, a zero stands for a
+    value that was not measured.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Transform(TypedDict):
     reason: NotRequired[str]
     raised: NotRequired[int]
     counts: NotRequired[CountScale]
+    zeros_missing: NotRequired[bool]
 
 
 class ChosenSetting(TypedDict, total=False):

@@ -27,6 +27,8 @@ ClassChoice = Sequence[str] | Mapping[str, str | Sequence[str]]
 def is_unknown(label: str) -> bool:
     """Whether a cell is empty or one of the marks for no value."""
     mark = label.casefold()
+    if len(mark) == 2 and mark[0] == "." and (mark[1].isalpha() or mark[1] == "_"):
+        return True  # Stata and SAS say why a value is missing with .a to .z
     return not mark or mark in UNKNOWN or mark.removeprefix("[").removesuffix("]") in UNKNOWN
 
 
@@ -77,7 +79,8 @@ def annotation_named(path: PathLike, dataset: Dataset, name: str | None, setting
         cure = f"Set `{setting}` to one of {listed(dataset.annotations, 20)}"
         raise InputError(path, cause, cure if dataset.annotations else "Add a column of labels, or a `sample_sheet`")
     if found in dataset.conflicts:
-        raise InputError(path, dataset.conflicts[found], "Correct the file, or give that column in a --sample-sheet")
+        cure = dataset.cures.get(found, "Correct the file, or give that column in a --sample-sheet")
+        raise InputError(path, dataset.conflicts[found], cure)
     return found
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from scipy.special import chdtrc
@@ -34,6 +34,12 @@ def flow(dataset: Dataset) -> Flow:
     if (events := dataset.outcome.event_count(groups)) is not None:
         counted["events"] = events
     return counted
+
+
+def feature_line(features: int, aside: Mapping[str, int]) -> str:
+    """How many of the file's rows or columns of numbers are features, and what the others are."""
+    others = "; ".join(f"{count:,} {what}" for what, count in aside.items())
+    return f"{features + sum(aside.values()):,} read, of which {features:,} are features. The others: {others}"
 
 
 def differ(lost: Sequence[str], kept: Sequence[str]) -> bool:

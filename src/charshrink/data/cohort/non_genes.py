@@ -1,12 +1,14 @@
 """Features that are no measurement of the sample: control probes, copies of the label, and coded annotations."""
 
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from charshrink.arrays import Bools, Floats
 from charshrink.data.cohort.quality import rank_correlation
+from charshrink.data.cohort.scale import composition_total
 from charshrink.data.columns import mean_ranks
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.tables.bookkeeping import is_control
@@ -18,6 +20,10 @@ COPY = 0.999
 _CLINICAL = re.compile(
     r"^clin(ical)?\b|\b(time|days|weeks|months|years|age|stage|grade|bmi|ecog|karnofsky|gleason|weight|height)\b"
     r"|\b(tumou?r size|pack years|dose|purity)\b"
+)
+_TECHNICAL = re.compile(
+    r"\b(lane|plate|slide|subarray|flow ?cell|rin|dv ?200|conc(entration)?|amount|yield|ng|lib(rary)? size|reads|depth"
+    r"|norm scale|scale factor|size factor|qc|pct|percent|mapped|num otus|run (id|no|number|order))\b"
 )
 _CODE = re.compile(r"\S*(\d|_at|_st)")  # a probe's or a numbered gene's ID
 _WORDS = re.compile(r"[A-Za-z][a-z]+([ _.]\(?[\w/%]+\)?)*")
@@ -48,32 +54,96 @@ def set_codes_aside(dataset: Dataset) -> None:
     _make_annotations(dataset, codes, "column(s) of small whole numbers, which look like annotations")
 
 
-def set_clinical_aside(dataset: Dataset, needed: Collection[str] = ()) -> None:
-    """Numbers about the patient become annotations: those at either end that are named or valued unlike genes.
+class Naming:
+    """How a file's features are named, to tell whether one more name is of their kind."""
 
-    Among the measurements values outvote names, so a clinical name counts there only if the values are unlike theirs.
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names[:: max(1, len(names) // 500)]
+        self._styles, self._prefixes = Counter(map(_style, self._names)), Counter(map(_prefix, self._names))
+
+    def is_usual(self, name: str) -> bool:
+        """Whether some of the features are written in its style."""
+        return self.is_marked(name) or self._styles[_style(name)] > max(2, 0.05 * len(self._names))
+
+    def is_marked(self, name: str) -> bool:
+        """Whether it bears a mark that many features bear and no word would, as "g__Prevotella" and "TTR|7276" do."""
+        style, prefix, many = _style(name), _prefix(name), len(self._names) / 4
+        return bool(prefix and self._prefixes[prefix] > many) or (
+            bool(re.search(r"[|;:(]|__", style)) and self._styles[style] > many
+        )
+
+
+def _style(name: str) -> str:
+    """A name's capitals, small letters and punctuation, whatever their number."""
+    return re.sub("[a-z]+", "a", re.sub("[A-Z]+", "A", re.sub(r"\d", "", name)))
+
+
+def _prefix(name: str) -> str:
+    match = re.match(r"[^\W_]+[\W_]+", name)
+    return match[0] if match else ""
+
+
+def set_clinical_aside(dataset: Dataset, needed: Collection[str] = ()) -> None:
+    """Numbers about the patient or the run become annotations, and a last row for all other reads is dropped.
+
+    They stand among the columns of text, or at either end of the measurements. A feature that is named and valued like
+    the others is one of them, wherever it stands, and so is every part of a whole.
     """
     names = dataset.features
     clinical = np.array([_is_clinical(name) for name in names])
     if clinical.mean() > 0.5 or len(names) < 10:
         return
-    step = max(1, len(names) // 200)
-    symbols = np.mean([name.isupper() for name in names[::step]]) > 0.9
-    coded = symbols or np.mean([_CODE.fullmatch(name) is not None for name in names[::step]]) > 0.9
+    naming, step = Naming(names), max(1, len(names) // 200)
     middle = dataset.values[:, len(names) // 4 : -len(names) // 4 : step]
+    aside = _at_either_end(dataset, clinical, naming, middle)
+    for i in np.flatnonzero(clinical & ~aside).tolist():
+        unlike = not naming.is_marked(names[i]) and not _is_like(dataset.values[:, i], middle)
+        aside[i] = names[i].lower().startswith("clin") or unlike
+    for i in np.flatnonzero(np.isin(names, dataset.among_texts)).tolist():
+        alike = naming.is_marked(names[i]) or (naming.is_usual(names[i]) and _is_like(dataset.values[:, i], middle))
+        aside[i] |= _is_technical(names[i]) or not alike
+    aside &= np.array([name not in needed for name in names])
+    _make_annotations(dataset, aside, "column(s) that describe the patient or the run, and are no genes")
+    last = dataset.features[-1]
+    if last not in needed and not naming.is_usual(last) and _last_holds_most(dataset.values):
+        marked = np.arange(len(dataset.features)) == len(dataset.features) - 1
+        dataset.set_features_aside(marked, "last row, which is named like no feature and holds most of each sample")
+
+
+def _at_either_end(dataset: Dataset, clinical: Bools, naming: Naming, middle: Floats) -> Bools:
+    """The columns before and after the measurements that are named or valued unlike them."""
+    names, found = dataset.features, np.zeros(len(dataset.features), bool)
+    judged = names[:: max(1, len(names) // 200)]
+    symbols = np.mean([name.isupper() for name in judged]) > 0.9
+    coded = symbols or np.mean([_CODE.fullmatch(name) is not None for name in judged]) > 0.9
     top = float(np.quantile(np.nan_to_num(middle), 0.998))
-    at_an_end = np.zeros(len(names), bool)
+    parts = bool(composition_total(dataset.values))
     for side in (range(len(names)), range(len(names) - 1, -1, -1)):
-        for i in side[: min(EDGE, len(names) // 4)]:
-            in_words = coded and _WORDS.fullmatch(names[i]) and (symbols or not names[i].istitle())
+        for place, i in enumerate(side[: min(EDGE, len(names) // 4)]):
+            name = names[i]
+            in_words = (
+                coded and _WORDS.fullmatch(name) and (symbols or not name.istitle()) and not _CODE.fullmatch(name)
+            )
             outsized = top < 30 and np.mean(dataset.values[:, i] > max(2 * top, 40)) > 0.5
-            if not (clinical[i] or (in_words and not _CODE.fullmatch(names[i])) or outsized):
+            if naming.is_marked(name):
                 break
-            clinical[i] = at_an_end[i] = True
-    for i in np.flatnonzero(clinical & ~at_an_end).tolist():
-        clinical[i] = names[i].lower().startswith("clin") or not _is_like(dataset.values[:, i], middle)
-    clinical &= np.array([name not in needed for name in names])
-    _make_annotations(dataset, clinical, "column(s) that describe the patient, and are no genes")
+            if clinical[i] or _is_technical(name) or (not parts and (in_words or outsized)):
+                found[side[: place + 1]] = True  # what stands among descriptions is one too
+            elif naming.is_usual(name) or re.fullmatch(r"[A-Z\d][A-Za-z\d.-]*", name):
+                break
+    return found
+
+
+def _is_technical(name: str) -> bool:
+    """RIN is a sample's quality, and RIN1 a gene."""
+    symbol = re.fullmatch(r"[A-Za-z]+\d\w?", name) and not name.lower().startswith("dv200")
+    return not symbol and len(name) <= 40 and _TECHNICAL.search(words(name)) is not None
+
+
+def _last_holds_most(values: Floats) -> bool:
+    if np.fmin.reduce(values, axis=None) < 0:
+        return False
+    return bool(np.mean([row[-1] > np.nansum(row[:-1]) for row in values]) > 0.9)
 
 
 def _is_like(column: Floats, measurements: Floats) -> bool:

@@ -16,6 +16,7 @@ from charshrink.files import PathLike
 _PROBE = re.compile(r".*_(at|st)$|ILMN_\d+$|A_\d\d_P\d+$")
 _JUDGED = 2_000_000  # values; a larger matrix is judged on evenly spaced features
 _QUANTILED = 10_000_000
+ZERO_GAP = 50  # a zero is no measurement where the smallest values lie so far above the usual floor
 _ROUNDING = 0.05  # reads
 
 
@@ -28,6 +29,8 @@ class Scale(NamedTuple):
 
 def judge_scale(path: PathLike, values: Floats) -> tuple[bool, str]:
     """Whether the values are unlogged, and why: GEO2R's rule, and one for values that are mostly near zero."""
+    if whole := composition_total(values):
+        return True, f"each sample's sum is about {whole:,g} and most shares are small, as in relative abundances"
     values = values[:, :: max(1, values.size // _QUANTILED)]
     observed = values[~np.isnan(values)]
     if not len(observed):
@@ -40,6 +43,38 @@ def judge_scale(path: PathLike, values: Floats) -> tuple[bool, str]:
     if least >= 0 and most > 50 and median < most / 10:
         return True, f"none is negative, and they reach {most:,.0f} from a median of {median:.3g}, as no logarithm does"
     return False, f"the values run from {least:.3g} to {most:.3g}, with the 99th percentile at {high:.3g}"
+
+
+def composition_total(values: Floats) -> float:
+    """The whole that each sample's values are skewed shares of, such as 1 or 100; 0 if they are not.
+
+    A table from which rare features were removed sums to a little less. Methylation fractions sum to no such whole.
+    Parts per million are left to the rules for TPM.
+    """
+    if values.shape[1] < 10 or not np.fmin.reduce(values, axis=None) >= 0:
+        return 0.0
+    totals = np.array([np.nansum(row) for row in values])
+    totals = totals[totals > 0]
+    for whole, least in ((1.0, 0.5), (100.0, 0.5), (1e3, 0.99), (1e4, 0.99)):
+        if len(totals) and totals.max() <= 1.02 * whole and np.median(totals) >= max(least, 0.8) * whole:
+            rows = np.nan_to_num(values[:: max(1, len(values) // 50)])
+            skewed = np.median(rows) < 0.7 * rows.mean() and np.median(rows.max(axis=1)) > 4 * rows.mean()
+            bounded = whole > 1 and rows.max() <= 1  # fractions, each of its own whole, that add up to this by chance
+            return whole if skewed and not bounded and np.quantile(totals, 0.1) >= least * whole else 0.0
+    return 0.0
+
+
+def zeros_stand_apart(values: Floats) -> bool:
+    """Whether there are zeros, and every measured value is so far above them that they must mean "not quantified"."""
+    if np.fmin.reduce(values, axis=None) != 0:
+        return False
+    judged = values[:, :: -(-values.size // _JUDGED)]
+    positive = judged[judged > 0]
+    if len(np.unique(positive[:5000])) < 10:
+        return False
+    least, most = np.quantile(positive, [0.001, 1])
+    logged = most < 50
+    return bool(least >= max(8, most / 3) if logged else least >= ZERO_GAP)
 
 
 def looks_like_counts(values: Floats) -> bool:
@@ -114,6 +149,8 @@ def _sign_of_counts(path: PathLike, dataset: Dataset) -> str:
     if np.nanmin(dataset.values) < 0 or dataset.origin == "intensities":
         return ""
     totals, names = np.nansum(dataset.values, axis=1), dataset.features[:: -(-len(dataset.features) // 200)]
+    if composition_total(dataset.values) in (1, 100):
+        return ""
     if np.allclose(totals, 1e6, rtol=0.01) or sum(map(bool, map(_PROBE.match, names))) > len(names) / 2:
         return ""  # TPM or CPM, or an array's probes
     values = dataset.values[:, :: -(-dataset.values.size // _JUDGED)]

@@ -8,16 +8,19 @@ import numpy as np
 from charshrink.data.cohort.batches import faults_by_batch, platform_cautions
 from charshrink.data.cohort.kinds import reading_for
 from charshrink.data.cohort.labels import annotation_named, assign_groups
+from charshrink.data.cohort.losses import feature_line
 from charshrink.data.cohort.non_genes import (
     set_clinical_aside,
     set_codes_aside,
     set_controls_aside,
 )
 from charshrink.data.cohort.repeats import group_repeats, suspect_repeats
+from charshrink.data.cohort.scale import zeros_stand_apart
 from charshrink.data.cohort.sex import add_inferred_sex
 from charshrink.data.cohort.transform import transform
 from charshrink.data.cohort.variables import read_covariate
 from charshrink.data.dataset import Dataset
+from charshrink.data.formats.missing import blank_zeros
 from charshrink.data.genes.naming import name_genes
 from charshrink.data.options import ReadOptions, find
 from charshrink.data.read import read_dataset
@@ -35,8 +38,10 @@ def keep_measurements(dataset: Dataset, entry: Mapping[str, Any]) -> None:
     """Set aside the control probes and the clinical numbers, and leave out the empty or broken samples."""
     set_controls_aside(dataset)
     set_clinical_aside(dataset)
+    if not entry.get("floor") and zeros_stand_apart(dataset.values):
+        blank_zeros(dataset, "every measured value is far above them. If they are real, set a `floor`")
     empty = [sample for sample, row in zip(dataset.samples, dataset.values) if np.isnan(row).all()]
-    dataset.leave_out(dict.fromkeys(empty, "no measurements"))
+    dataset.leave_out(dict.fromkeys(empty, dataset.unmeasured))
     dataset.batch = find(entry.get("cohort") or entry.get("batch"), dataset.annotations) or ""
     if dataset.samples:
         flag_samples(dataset, entry.get("keep_flagged", False))
@@ -79,6 +84,8 @@ def finish(path: PathLike, dataset: Dataset, entry: Mapping[str, Any]) -> None:
         group_repeats(dataset)
     suspect_repeats(dataset)
     name_genes(dataset, entry.get("gene_table"))
+    if dataset.features_aside:
+        dataset.notes.append(f"{feature_line(len(dataset.features), dataset.features_aside)}.")
 
 
 def flag_samples(dataset: Dataset, keep: bool) -> None:

@@ -3,18 +3,23 @@
 import gzip
 import logging
 import re
+import shutil
 import zipfile
+import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import requests
 
-from charshrink.data.fetch.cache import is_stand_in, mark_downloaded
+from charshrink.data.fetch import counts
+from charshrink.data.fetch.cache import is_stand_in, is_supplied, mark_downloaded
 from charshrink.data.fetch.retry import BRIEF, AttemptError, NotFoundError, retrying
 from charshrink.data.fetch.sources import NAMED, accession, cached_name, geo_folder, named_url
 from charshrink.data.formats.decoding import first_bytes, open_bytes
-from charshrink.data.formats.detect import GEO_FORMATS, detect_format
+from charshrink.data.formats.detect import GEO_FORMATS, CaptchaError, detect_format
+from charshrink.data.formats.geo.sequencing import counts_source, has_values
 from charshrink.data.formats.geo.series import choose_platform, matrix_descriptions
 from charshrink.data.formats.geo.soft import entry, geo_lines
 from charshrink.data.genes.sets import read_gene_sets
@@ -33,21 +38,32 @@ OPTIONAL_RETRIES = 5  # for a file that the study can do without
 NAMED_READERS: dict[str, Callable[[PathLike], object]] = {"hgnc": read_gene_table, "reactome": read_gene_sets}
 
 
-def download(source: str, target: PathLike, geo_url: str, platform: str | None = None, *, again: bool = False) -> None:
+def download(
+    source: str,
+    target: PathLike,
+    geo_url: str,
+    platform: str | None = None,
+    *,
+    again: bool = False,
+    values: bool = True,
+) -> None:
     """Fetch an accession or a URL to `target`, unless a whole file is there already.
 
     `geo_url` is the mirror: of GEO or, for "hgnc" and "reactome", of that file. With `again`, a whole file is replaced
-    too, but it is kept if the new one cannot be had.
+    too, but it is kept if the new one cannot be had. A series with no values is given NCBI's counts, unless its
+    `values` are not needed.
     """
     name = accession(source)
     cached = _is_readable(source, target) if source in NAMED else _is_whole(target, geo=bool(name))
+    if cached and values and name and name.startswith("GSE") and not is_supplied(target):
+        again = again or not _has_values(target)
     if cached and not again:
         return
     try:
         if source in NAMED:
             _fetch_named(source, target, geo_url)
         elif name and name.startswith("GSE"):
-            _fetch_series(geo_folder(geo_url, name), name, platform, target)
+            _fetch_series(geo_url, name, platform, target, values)
         else:
             _fetch(geo_folder(geo_url, name) + cached_name(name) if name else source, target, bool(name), PAUSES)
     except InputError as error:
@@ -62,10 +78,11 @@ def download_annotation(series: PathLike, target: PathLike, geo_url: str, *, aga
     if cached and not again:
         return
     platform = "".join(matrix_descriptions(series, geo_lines(series))[1][0]["!sample_platform_id"])
+    platform = counts.GENOME if counts_source(series) else platform
     reason = "the series names no platform"
     try:
-        if name := accession(platform):
-            return _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, PAUSES[:OPTIONAL_RETRIES])
+        if accession(platform) or platform == counts.GENOME:
+            return _fetch_annotation(platform, target, geo_url, PAUSES[:OPTIONAL_RETRIES])
     except NotFoundError:
         reason = f"GEO has no annotation for {platform}"
     except InputError as error:
@@ -83,8 +100,17 @@ def refresh_annotation(target: PathLike, geo_url: str) -> None:
     with suppress(InputError):
         if Path(target).exists() and is_stand_in(target):
             platform = dict(entry(line) for _, line in geo_lines(target)).get("!annotation_platform", "")
-            if name := accession(platform):
-                _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, ())
+            _fetch_annotation(platform, target, geo_url, ())
+
+
+def _fetch_annotation(platform: str, target: PathLike, geo_url: str, pauses: Sequence[float]) -> None:
+    if name := accession(platform):
+        _fetch(geo_folder(geo_url, name) + cached_name(name), target, True, pauses)
+    elif platform == counts.GENOME:
+        with TemporaryDirectory() as folder:
+            genes = _fetch_table(counts.genes_url(geo_url), Path(folder, "genes"), _cure(target), pauses)
+            counts.write_platform(target, genes)
+        mark_downloaded(target)
 
 
 def _is_whole(target: PathLike, geo: bool) -> bool:
@@ -133,36 +159,90 @@ def _fetch_named(source: str, target: PathLike, mirror: str) -> None:
     retrying(url, lambda response: _save(response, target, NAMED_READERS[source]), cure, PAUSES, TIMEOUT)
 
 
-def _fetch_series(folder: str, name: str, platform: str | None, target: PathLike) -> None:
+def _fetch_series(geo_url: str, name: str, platform: str | None, target: PathLike, values: bool) -> None:
+    """The matrix of an array is kept as it is. Those of sequencers are joined, and given NCBI's counts."""
+    with TemporaryDirectory() as scratch:
+        matrices = _fetch_matrices(geo_folder(geo_url, name), name, platform, Path(scratch), _cure(target))
+        if len(matrices) == 1 and (not values or _has_values(matrices[0])):
+            with atomic(target) as partial:
+                shutil.copyfile(matrices[0], partial)
+        else:
+            url, table = counts.counts_url(geo_url, name), None
+            cure = "Check the address and the network, and rerun"
+            with suppress(NotFoundError):
+                table = _fetch_table(url, Path(scratch, "counts"), cure, PAUSES) if values else None
+            counts.write_matrix(target, matrices, table, url)
+    mark_downloaded(target)
+
+
+def _fetch_matrices(folder: str, name: str, platform: str | None, scratch: Path, cure: str) -> list[Path]:
     """The folder lists one matrix, or one for each platform. Without that list, their names can mostly be foreseen."""
+
+    def fetched(file: str) -> Path:
+        _fetch(folder + file, scratch / file, True, PAUSES, cure)
+        return scratch / file
+
     try:
-        platforms = _listed_platforms(folder, name, target, PAUSES[:BRIEF])
+        platforms = _listed_platforms(folder, name, cure, PAUSES[:BRIEF])
     except InputError as error:
         log.warning("The folder could not be listed: %s. Trying the usual file name.", error.cause)
         for file in dict.fromkeys([cached_name(name, platform), cached_name(name)]):
             with suppress(NotFoundError):
-                return _fetch(folder + file, target, True, PAUSES)
+                return [fetched(file)]
         if isinstance(error, NotFoundError):
             raise
-        platforms = _listed_platforms(folder, name, target, PAUSES)
-    chosen = None if platforms == [""] else choose_platform(name, platforms, platform)
-    _fetch(folder + cached_name(name, chosen), target, True, PAUSES)
+        platforms = _listed_platforms(folder, name, cure, PAUSES)
+    files = [cached_name(name, own) for own in platforms]
+    if platforms == [""] or (not platform and all(_is_only_described(folder + file) for file in files)):
+        return list(map(fetched, files))
+    return [fetched(cached_name(name, choose_platform(name, platforms, platform)))]
 
 
-def _listed_platforms(folder: str, name: str, target: PathLike, pauses: Sequence[float]) -> list[str]:
+def _is_only_described(url: str) -> bool:
+    """Whether the matrix there has no values. No more of it is fetched than shows that."""
+
+    def peek(response: requests.Response) -> bool:
+        with gzip.open(response.raw, "rt", encoding="latin-1") as lines:
+            return not has_values(lines)
+
+    with suppress(NotFoundError, gzip.BadGzipFile, EOFError, zlib.error):
+        return retrying(url, peek, "Check the address and the network, and rerun", PAUSES, TIMEOUT)
+    return False
+
+
+def _has_values(matrix: PathLike) -> bool:
+    return has_values(line for _, line in geo_lines(matrix))
+
+
+def _fetch_table(url: str, target: Path, cure: str, pauses: Sequence[float]) -> Path:
+    def check(path: PathLike) -> None:
+        detect_format(path)  # it knows a web page for what it is
+        counts.check_table(path)
+
+    log.info("Downloading %s", url)
+    retrying(url, lambda response: _save(response, target, check), cure, pauses, TIMEOUT)
+    return target
+
+
+def _listed_platforms(folder: str, name: str, cure: str, pauses: Sequence[float]) -> list[str]:
     def platforms(response: requests.Response) -> list[str]:
         if found := sorted(set(re.findall(rf"{name}(?:-(GPL\d+))?_series_matrix\.txt\.gz", response.text))):
             return found
+        if "captcha" in response.text.lower():
+            raise CaptchaError(folder)
         raise AttemptError("the page lists no series matrix")
 
-    cure = f"If the series has several platforms, set `platform`. {_cure(target)}"
-    return retrying(folder, platforms, cure, pauses, TIMEOUT)
+    return retrying(folder, platforms, f"If the series has several platforms, set `platform`. {cure}", pauses, TIMEOUT)
 
 
-def _fetch(url: str, target: PathLike, geo: bool, pauses: Sequence[float]) -> None:
+def _fetch(url: str, target: PathLike, geo: bool, pauses: Sequence[float], cure: str = "") -> None:
     log.info("Downloading %s", url)
     retrying(
-        url, lambda response: _save(response, target, lambda path: verify(path, geo)), _cure(target), pauses, TIMEOUT
+        url,
+        lambda response: _save(response, target, lambda path: verify(path, geo)),
+        cure or _cure(target),
+        pauses,
+        TIMEOUT,
     )
 
 
@@ -180,6 +260,8 @@ def _save(response: requests.Response, target: PathLike, check: Callable[[PathLi
                         stream.write(block)
                         check_bytes(partial, stream.tell())
             check(partial)
+        except CaptchaError:
+            raise CaptchaError(response.url) from None
         except InputError as error:
             raise AttemptError(error.cause) from None
     mark_downloaded(target)

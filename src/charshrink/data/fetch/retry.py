@@ -1,6 +1,7 @@
 """Asking a server until it gives a good answer: patiently if it answers at all, and briefly if it does not."""
 
 import logging
+import re
 import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -66,6 +67,10 @@ def _attempt(url: str, use: Callable[[requests.Response], Result], cure: str, ti
             status = response.status_code
             if status == 200:
                 return use(response)
+    except requests.exceptions.ProxyError as error:
+        if refusal := re.search(r"Tunnel connection failed: (4\d\d)", str(error)):
+            raise _proxy_refusal(url, int(refusal[1]), cure) from None
+        raise AttemptError("the proxy could not be reached, or could not reach the server", answered=False) from None
     except requests.exceptions.SSLError:
         raise AttemptError("the server's certificate could not be verified", answered=False) from None
     except requests.Timeout:
@@ -78,12 +83,21 @@ def _attempt(url: str, use: Callable[[requests.Response], Result], cure: str, ti
         raise InputError(url, f"it cannot be fetched ({error})", "Give an http:// or https:// address") from None
     if status in (404, 410):
         raise AttemptError(f"the server has no such file (HTTP {status})", absent=True)
+    if status == 407:
+        raise _proxy_refusal(url, status, cure)
     busy = status >= 500 or status in (408, 429)
     problem = f"the server {'is unavailable' if busy else 'refused the download'} (HTTP {status})"
+    if status == 403 and requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url)):
+        problem = f"the proxy or the server behind it refused the download (HTTP {status})"
     if not busy and status != 403:  # GEO's 403s come and go
         raise InputError(url, problem, cure)
     wait = _retry_after(response.headers.get("Retry-After", "").strip())
     raise AttemptError(f"{problem} and asks for a wait of {wait:,.0f} s" if wait else problem, wait=wait)
+
+
+def _proxy_refusal(url: str, status: int, cure: str) -> InputError:
+    own = "Ask that the proxy allow this address, or check https_proxy and its password"
+    return InputError(url, f"the proxy refused the download (HTTP {status})", f"{own}. {cure}")
 
 
 def _retry_after(value: str) -> float:

@@ -34,6 +34,18 @@ _OTHER_STARTS: dict[str, Format] = {
 }
 
 
+class CaptchaError(InputError):
+    """The server wants a person, so asking again will not help."""
+
+    def __init__(
+        self,
+        where: PathLike,
+        cause: str = "it is a web page that asks for a CAPTCHA, not data",
+        cure: str = "Open its address in a browser, save the file from there, and give its path",
+    ) -> None:
+        super().__init__(where, cause, cure)
+
+
 def _unpacked_start(path: PathLike, start: bytes) -> bytes:
     """R also packs its files with bzip2 and xz."""
     for magic, module in ((b"BZh", bz2), (b"\xfd7zXZ", lzma)):
@@ -58,7 +70,12 @@ def detect_format(path: PathLike) -> Format:
     if not text and len(start) < 4096:
         raise InputError(path, "it is empty", FETCH_AGAIN)
     if re.match(r"<(!doctype|html|head|body|\?xml|!--|h1|title|meta)", text, re.IGNORECASE):
+        if "captcha" in text.lower():
+            raise CaptchaError(path)
         raise InputError(path, "it is an HTML page, not data; servers send those in an outage", FETCH_AGAIN)
+    if re.match(r"(!Checksum\b.*\s+)?\^HEADER\b", text):
+        cure = "Save it as a table with SomaLogic's R package: write.csv(SomaDataIO::read_adat(FILE), 'study.csv')"
+        raise InputError(path, "it is a SomaScan ADAT file, which is not read", cure)
     for pattern, name in _OTHER_STARTS.items():
         if re.match(pattern, re.sub(r"\r\n?", "\n", text), re.IGNORECASE):
             return name

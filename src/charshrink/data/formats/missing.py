@@ -32,6 +32,13 @@ def blank_codes(dataset: Dataset) -> None:
         _blank(dataset, value, "which lies far from all others and looks like a code for no measurement")
 
 
+def blank_zeros(dataset: Dataset, why: str) -> None:
+    """Among intensities, a zero means that nothing was quantified."""
+    zeros = dataset.values == 0
+    dataset.origin, dataset.values = "intensities", np.where(zeros, np.nan, dataset.values)
+    dataset.notes.append(f"The {zeros.sum():,} zeros are missing values: {why}.")
+
+
 def codes_among(values: Floats) -> list[float]:
     """The numbers such as 999 or -9999 that stand far from all the others, and so are codes for no value."""
     codes = []

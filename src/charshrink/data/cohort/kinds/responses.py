@@ -8,7 +8,7 @@ from collections import Counter
 
 import numpy as np
 
-from charshrink.arrays import Floats
+from charshrink.arrays import Bools, Floats
 from charshrink.data import vocabulary
 from charshrink.data.cohort.dates import holds_dates, read_dates
 from charshrink.data.cohort.events import event_labels, is_about_death, is_answer, means_censored, plain
@@ -247,7 +247,17 @@ class SurvivalReading(ResponseReading):
         self.dataset.notes.append(
             f"The time is {first!r} for those with the event, and {listed(later)} for the others."
         )
+        if names_a_death_time(first):
+            self._note_conflicts(first, (event == 0) & (times[first] > follow_up))
         return np.where(event == 1, at_event, _or_else(follow_up, times[first]))
+
+    def _note_conflicts(self, death: str, conflicting: Bools) -> None:
+        if names := [sample for sample, conflicts in zip(self.dataset.samples, conflicting) if conflicts]:
+            self.dataset.notes.append(f"The status conflicts with {death!r} in {listed(names, 10)}.")
+            self.dataset.cautions.append(
+                f"{len(names):,} sample(s) are marked as censored, yet have a time in {death!r} after their last "
+                "contact. They were taken as censored. Correct their status if they have died."
+            )
 
     def _events(self) -> Floats:
         dataset = self.dataset

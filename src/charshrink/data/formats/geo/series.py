@@ -9,6 +9,7 @@ import numpy as np
 from charshrink.arrays import Floats
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.decoding import FETCH_AGAIN
+from charshrink.data.formats.geo.sequencing import counts_source, no_table
 from charshrink.data.formats.geo.soft import (
     Lines,
     cells_of,
@@ -16,7 +17,6 @@ from charshrink.data.formats.geo.soft import (
     described_lines,
     entry,
     geo_lines,
-    no_table,
     platform_symbols,
     read_values,
     sample_annotations,
@@ -67,8 +67,6 @@ def matrix_descriptions(path: PathLike, source: Lines) -> tuple[str, list[Entrie
 def read_matrix(path: PathLike, options: ReadOptions) -> Dataset:
     source = geo_lines(path, options.encoding)
     title, samples = matrix_descriptions(path, source)
-    if platforms := sorted({name for entries in samples for name in entries["!sample_platform_id"]}):
-        choose_platform(path, platforms, options.platform)
     ids, rows = [entries["!sample_geo_accession"][0] for entries in samples], table_rows(path, source)
     header = [text_of(cell) for cell in next(rows, (0, ["", *ids]))[1]]
     if sorted(filter(None, header[1:])) != sorted(ids):
@@ -78,11 +76,24 @@ def read_matrix(path: PathLike, options: ReadOptions) -> Dataset:
         pass
     if not probes:
         raise no_table(path)
+    counts = counts_source(path)
+    platforms = sorted({name for entries in samples for name in entries["!sample_platform_id"]})
+    if platforms and (options.platform or not counts):  # NCBI counts the reads of every sequencer alike
+        choose_platform(path, platforms, options.platform)
     declared = [count for entries in samples for count in entries["!sample_data_row_count"] if count.isdecimal()]
-    if declared and max(map(int, declared)) > len(probes):  # a sample may have fewer rows than the matrix
+    if (
+        declared and not counts and max(map(int, declared)) > len(probes)
+    ):  # a sample may have fewer rows than the matrix
         check_count(path, max(declared, key=int), len(probes), "features")
     by_id, order = dict(zip(ids, samples)), header[1 : len(ids) + 1]
-    return Dataset(values, order, probes, annotations=sample_annotations([by_id[i] for i in order]), title=title)
+    dataset = Dataset(values, order, probes, annotations=sample_annotations([by_id[i] for i in order]), title=title)
+    if counts:
+        dataset.unmeasured = "NCBI has not counted its reads"
+        joined = f" The samples of {len(platforms)} sequencers were joined." if len(platforms) > 1 else ""
+        dataset.notes.append(f"The series matrix has no values, so these are NCBI's own counts, from {counts}.{joined}")
+        if joined:
+            dataset.annotations.setdefault("platform", [_platform_of(by_id[i]) for i in order])
+    return dataset
 
 
 @dataclass

@@ -112,15 +112,6 @@ def check_count(path: PathLike, declared: str | None, found: int, what: str) -> 
         raise InputError(path, cause, FETCH_AGAIN)
 
 
-def no_table(path: PathLike) -> InputError:
-    return InputError(
-        path,
-        "this series has sample descriptions but no expression table, as is usual for RNA-seq",
-        "Download its counts from the series' supplementary files and give those as `source`, with "
-        "`transform: logcpm`. This file can serve as their `sample_sheet`",
-    )
-
-
 def sample_annotations(samples: Sequence[Mapping[str, Sequence[str]]]) -> dict[str, list[str]]:
     """Candidate labels from each sample's `!sample_…` entries. Characteristics go by their tag, in whatever order."""
     annotations: dict[str, list[str]] = {}

@@ -70,9 +70,14 @@ def clean(cell: str) -> str:
 
 
 def open_sheet(
-    path: PathLike, encoding: str | None = None, worksheet: str | None = None, *, counts: bool = False
+    path: PathLike,
+    encoding: str | None = None,
+    worksheet: str | None = None,
+    *,
+    counts: bool = False,
+    named: Collection[str] = (),
 ) -> Sheet:
-    """With `counts` the table may be one of counts that has no header."""
+    """With `counts` the table may be one of counts that has no header. The user has `named` some of its columns."""
     workbook = detect_format(path) == "xlsx"
     doubts: list[str] = []
     delimiter, raw = ("", workbook_rows(path, worksheet, doubts)) if workbook else text_rows(path, encoding)
@@ -82,7 +87,7 @@ def open_sheet(
         head.append(row)
         if len(head) >= HEAD_ROWS or (len(head) >= 12 and len(head) * len(row[1]) > HEAD_CELLS):
             break
-    start = header_position(head)
+    start = header_position(head, named)
     if len(head) < start + 2:
         raise InputError(path, "it has no rows of data under a header", "Check that it is the right file, and whole")
     header, body = [clean(cell) for cell in head[start][1]], head[start + 1 :]
@@ -91,7 +96,9 @@ def open_sheet(
         header, body = names_for_counts(head[start:]), head[start:]
         notes = [f"There is no header, so the columns were named {listed(header, 4)}."]
     elif (
-        not workbook and all(len(cells) == len(header) + 1 for _, cells in body[:3]) and used_width(body) > len(header)
+        not workbook
+        and all(len(cells) > len(header) >= used_width([(0, cells)]) - 1 for _, cells in body[:3])
+        and used_width(body) > len(header)
     ):
         header.insert(0, "")  # R writes no cell above the row names
     elif not workbook and header[0] and not header[-1] and is_shifted(header, body):
@@ -128,10 +135,26 @@ def _fit_to_header(path: PathLike, rows: Iterator[Row], width: int, pad: bool) -
 
 
 def text_rows(path: PathLike, encoding: str | None) -> tuple[str, Iterator[Row]]:
-    start = [line[:5000] for line in islice(filter(str.strip, lines(path, encoding)), 30)]
+    start = list(islice(filter(str.strip, lines(path, encoding)), 30))
+    source = lines(path, encoding)
+    if len(start) > 1 and all(_is_wrapped(line) for line in start[len(start) // 2 :]):
+        start, source = list(map(_unwrapped, start)), map(_unwrapped, source)
+    start = [line[:5000] for line in start]
     declared = re.fullmatch(r'"?sep=(.)"?\n', start[0]) if start else None  # Excel's hint; it then counts as a title
     delimiter = declared[1] if declared else _guess_delimiter(start[len(start) // 2 :])
-    return delimiter, _split_lines(path, encoding, delimiter)
+    return delimiter, _split_lines(path, source, delimiter)
+
+
+def _is_wrapped(line: str) -> bool:
+    """Whether a whole line is in quotes, as a spreadsheet saves a table that it opened as one column."""
+    inner = line.strip().rstrip(",;")
+    if len(inner) < 3 or inner[0] != '"' or inner[-1] != '"':
+        return False
+    return '"' not in inner[1:-1].replace('""', "") and any(delimiter in inner for delimiter in DELIMITERS)
+
+
+def _unwrapped(line: str) -> str:
+    return line.strip().rstrip(",;")[1:-1].replace('""', '"') + "\n" if _is_wrapped(line) else line
 
 
 def _guess_delimiter(sample: list[str]) -> str:
@@ -145,9 +168,9 @@ def _guess_delimiter(sample: list[str]) -> str:
     return max(common, key=numbers, default=" ")
 
 
-def _split_lines(path: PathLike, encoding: str | None, delimiter: str) -> Iterator[Row]:
+def _split_lines(path: PathLike, source: Iterator[str], delimiter: str) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
-    source, number = lines(path, encoding), 0
+    number = 0
     for line in source:
         number += 1
         if '"' not in line:

@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from itertools import takewhile
 
 from charshrink.data.formats.tables.bookkeeping import is_summary
 from charshrink.data.formats.tables.notation import looks_numeric
 from charshrink.data.names import names_a_row_number, names_an_id, shape
+from charshrink.data.options import key
 
 Row = tuple[int, list[str]]  # the line's number and its cells
 _COUNT = re.compile(r"\d+(\.0+)?|\d(\.\d+)?e\+?\d+", re.IGNORECASE)
@@ -25,7 +27,24 @@ def used_width(rows: list[Row]) -> int:
     return max(next(i for i in range(len(cells), 0, -1) if cells[i - 1].strip()) for _, cells in rows)
 
 
-def header_position(head: list[Row]) -> int:
+def header_position(head: list[Row], named: Collection[str] = ()) -> int:
+    """The row that names the columns.
+
+    Above a table of two columns it may have a single name, as a title has. It is the header if the user has `named`
+    that column, if it stands over the second column, or if the next row has a value that recurs below.
+    """
+    position = _first_full_row(head)
+    if not position or used_width(head[position:]) != 2 or head[position - 1][1][0].startswith("#"):
+        return position
+    above, (first, *below) = head[position - 1][1], (cells[1:2] for _, cells in head[position:])
+    wanted = set(map(key, named))
+    if wanted.intersection(map(key, head[position][1])):
+        return position
+    is_header = wanted.intersection(map(key, above)) or (len(above) == 2 and not above[0].strip()) or first in below
+    return position - 1 if is_header else position
+
+
+def _first_full_row(head: list[Row]) -> int:
     """The first row that is about as full as the rest. Titles and comments fill few cells."""
     comments = next((i for i, (_, cells) in enumerate(head) if not cells[0].startswith("#")), 0)
     if comments and sum(map(bool, head[comments][1])) > 1 and names_an_id(head[comments][1][0]):

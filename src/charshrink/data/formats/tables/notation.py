@@ -21,7 +21,8 @@ MISSING = {
 }
 _AS_NAN = {spelling: "nan" for word in MISSING for spelling in (word, word.upper(), word.title())}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
-_NUMBER_LIKE = re.compile(r"[+\-−]?[.,]?\d[\d.,'’\s]*(e[+\-−]?\d+)?", re.IGNORECASE)
+_DOTTED_DATE = r"(\d\d?\. ?\d\d?\. ?\d{2,4}|\d{4}\. ?\d\d?\. ?\d\d?)\.?$"
+_NUMBER_LIKE = re.compile(f"(?!{_DOTTED_DATE})" + r"[+\-−]?[.,]?\d[\d.,'’\s]*(e[+\-−]?\d+)?", re.IGNORECASE)
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}([{0}]\d{{3}})+"
 
 

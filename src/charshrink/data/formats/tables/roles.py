@@ -1,6 +1,6 @@
 """Which of a table's rows and columns are IDs, annotations and measurements."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from charshrink.data.formats.tables.bookkeeping import FLAG_NAMES
 from charshrink.data.formats.tables.cells import Sheet
@@ -39,13 +39,20 @@ def text_columns(sheet: Sheet, options: ReadOptions) -> set[int]:
     return found
 
 
-def id_column(path: PathLike, sheet: Sheet, texts: set[int], options: ReadOptions) -> int | None:
-    """The column of row IDs, or None if the rows have none."""
+def id_column(
+    path: PathLike, sheet: Sheet, texts: set[int], options: ReadOptions, samples: Collection[str] = ()
+) -> int | None:
+    """The column of row IDs, or None if the rows have none. One that holds a sample sheet's `samples` comes first."""
     header = sheet.header
     if options.id_column:
         if name := find(options.id_column, header):
             return header.index(name)
         raise InputError(path, f"it has no column {options.id_column!r}", f"Set `id_column` to one of {listed(header)}")
+    for i in sorted(texts) if samples else ():
+        own = {row[i].strip() for row in sheet.head}
+        known = [cell for cell in own if cell in samples and not looks_numeric(cell)]
+        if len(own) == len(sheet.head) and len(known) > max(2, len(own) / 2):
+            return i
     first = next(i for i, name in enumerate(header) if name or any(cells[i].strip() for cells in sheet.head))
     cells, name = [row[first].strip() for row in sheet.head], key(header[first])
     labelling = name in (*LABELS, key(options.label or "class"))

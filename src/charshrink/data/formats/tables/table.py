@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 
 import numpy as np
 
 from charshrink.arrays import Floats
 from charshrink.data.dataset import Dataset
+from charshrink.data.formats.missing import blank_zeros
 from charshrink.data.formats.tables.bookkeeping import counters, flagged
 from charshrink.data.formats.tables.cells import Sheet, clean, open_sheet
 from charshrink.data.formats.tables.direction import guess_direction, samples_are_rows
@@ -32,6 +33,8 @@ _DESCRIBES = re.compile(
     r"|(mol|molecular) weight|mw|[pq] ?val(ue)?|fdr|gc content|retention time|m z)( k ?da| bp| min)?"
 )
 FEWEST_FEATURES = 20  # to judge a column by its values
+MOST_DESCRIPTIONS = 60  # columns of numbers that describe a sample
+NO_ID = ("", "NA", "#N/A")
 JUDGED = 2000  # features
 ALIKE, UNLIKE = 0.6, 0.3  # rank correlations with the typical sample
 
@@ -40,7 +43,7 @@ def read_table(
     path: PathLike, options: ReadOptions, samples: Collection[str] = (), features: Collection[str] = ()
 ) -> Dataset:
     """Read a CSV, TSV or xlsx table. IDs known to be `samples` or `features` tell which way round it lies."""
-    sheet = open_sheet(path, options.encoding, options.worksheet, counts=True)
+    sheet = open_sheet(path, options.encoding, options.worksheet, counts=True, named=options.named())
     try:
         return read_cells(path, sheet, options, samples, features)
     except InputError as error:
@@ -65,16 +68,24 @@ def read_cells(
         texts = set(range(len(sheet.header) - len(family.samples)))
         dataset = replace(_read_columns(path, sheet, texts, options, samples, features), measure=family.family)
         if family.zero_is_missing:
-            zeros = dataset.values == 0
-            dataset.origin, dataset.values = "intensities", np.where(zeros, np.nan, dataset.values)
-            dataset.notes.append(f"The {zeros.sum():,} zeros are missing values: the protein was not quantified.")
+            blank_zeros(dataset, "the protein was not quantified")
         return dataset
     texts = text_columns(sheet, options)
-    ids = id_column(path, sheet, texts, options)
+    ids = id_column(path, sheet, texts, options, samples)
     grid = read_grid(path, sheet, ids, texts, options)
     if ids is None:
         sheet.notes.append("No column holds sample IDs, so samples are named by their line.")
-    return orient(path, grid, options, samples, features, sheet.notes, True if ids is None else None)
+    dataset = orient(path, grid, options, samples, features, sheet.notes, True if ids is None else None)
+    dataset.among_texts = _among_texts(sheet.header, texts)
+    return dataset
+
+
+def _among_texts(header: list[str], texts: set[int]) -> list[str]:
+    """The few columns of numbers that columns of text cut off from the rest, before it or after it."""
+    runs = [list(run) for is_text, run in groupby(range(len(header)), texts.__contains__) if not is_text]
+    longest = max(runs, key=len, default=[])
+    others = [header[i] for run in runs if run is not longest for i in run]
+    return others if len(others) <= min(MOST_DESCRIPTIONS, len(longest) / 2) else []
 
 
 def _read_columns(
@@ -159,13 +170,16 @@ def orient(
         kept = [i for i, name in enumerate(grid.column_ids) if name not in dropped]
         grid.values, grid.column_ids = grid.values.take(kept, axis=1), [grid.column_ids[i] for i in kept]
         grid.text_rows = {name: [cells[i] for i in kept] for name, cells in grid.text_rows.items()}
-    _settle_ids(path, grid, options, {*samples, *features}, notes)
+    _settle_ids(grid, options, {*samples, *features}, notes)
     if in_rows is None:
         sides = grid.row_ids, grid.column_ids, grid.text_rows, grid.text_columns
         in_rows = samples_are_rows(grid.corner, *sides, options, samples, features)
     if in_rows is None:
         in_rows, note = guess_direction(len(grid.row_ids), len(grid.column_ids), grid.text_columns)
         notes.append(note)
+    if "" in grid.row_ids and (in_rows or grid.row_ids.count("") > len(grid.row_ids) * 0.9):
+        cause = f"line {grid.lines[grid.row_ids.index('')]:,} has no ID"
+        raise InputError(path, cause, "Give the row an ID, or remove it")
     for kind, names in (("columns", grid.text_columns), ("rows", grid.text_rows)):
         expected = [*LABELS, *(key(name) for name in options.named() if name not in options.ignore)]
         if others := [name for name in names if key(name) not in expected]:
@@ -177,6 +191,9 @@ def orient(
     if not in_rows:
         set_descriptors_aside(dataset, samples)
     describe_features(dataset, grid.text_rows if in_rows else grid.text_columns, options, features)
+    dataset.set_features_aside(
+        [name in NO_ID and name not in features for name in dataset.features], "row(s) with no ID"
+    )
     return dataset
 
 
@@ -193,7 +210,7 @@ def describe_features(
     dataset.set_features_aside(unwanted, "feature(s) that the file marks as decoys, contaminants or controls")
 
 
-def _settle_ids(path: PathLike, grid: Grid, options: ReadOptions, known: Collection[str], notes: list[str]) -> None:
+def _settle_ids(grid: Grid, options: ReadOptions, known: Collection[str], notes: list[str]) -> None:
     ids, columns = grid.row_ids, grid.text_columns
     stated = options.id_column or (key(grid.corner) in SAMPLE_IDS and all(ids))
     candidates = {
@@ -207,12 +224,8 @@ def _settle_ids(path: PathLike, grid: Grid, options: ReadOptions, known: Collect
         grid.corner = grid.corner if key(grid.corner) in (*SYMBOLS, *FEATURE_IDS) else better
     elif not all(ids):
         grid.row_ids = ids if key(grid.corner) in SAMPLE_IDS else filled_in(ids, candidates)
-        if "" in grid.row_ids:
-            line = grid.lines[grid.row_ids.index("")]
-            raise InputError(path, f"line {line:,} has no ID", "Give the row an ID, or remove it")
-        notes.append(
-            f"{ids.count(''):,} row(s) have no {grid.corner or 'ID'!r}, and are named by another of their IDs."
-        )
+        if named := ids.count("") - grid.row_ids.count(""):
+            notes.append(f"{named:,} row(s) have no {grid.corner or 'ID'!r}, and are named by another of their IDs.")
 
 
 def set_descriptors_aside(dataset: Dataset, known: Collection[str]) -> None:
