@@ -84,7 +84,8 @@ def test_the_declared_outputs_exist_and_cost_no_heavy_import():
 
 def test_a_job_that_fits_imports_neither_scikit_learn_nor_pandas():
     program = (
-        "import sys, charshrink.study.final, charshrink.study.evaluate as e; e.method_named('mai').path(); "
+        "import sys, charshrink.study.final, charshrink.study.evaluate; "
+        "from charshrink.study.methods import method_named; method_named('mai').path(); "
         "print(*sys.modules)"
     )
     assert not {"sklearn", "pandas"} & set(subprocess.check_output([sys.executable, "-c", program], text=True).split())

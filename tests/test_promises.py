@@ -64,13 +64,13 @@ def test_the_stored_model_of_format_4_predicts_as_it_did(capsys):
 def test_a_model_of_format_3_migrates_whole(tmp_path):
     Model.load(stored := ROOT / "tests/stored/model_format_3.json").save(tmp_path / "new.json")
     old, new = (json.loads(path.read_text()) for path in (stored, tmp_path / "new.json"))
-    assert new == old | {"format_version": 4, "margins": {}}
+    assert new == old | {"format_version": 5, "margins": {}, "class_margins": []}
 
 
 def test_a_model_of_format_2_migrates_whole(tmp_path):
     Model.load(stored := ROOT / "tests/stored/model_format_2.json").save(tmp_path / "new.json")
     old, new = (json.loads(path.read_text()) for path in (stored, tmp_path / "new.json"))
-    assert (old.pop("format_version"), new["format_version"], new["kind"]) == (2, 4, "classes")
+    assert (old.pop("format_version"), new["format_version"], new["kind"]) == (2, 5, "classes")
     assert old.pop("reference").items() <= new["reference"].items() and old.items() <= new.items()
 
 

@@ -32,7 +32,7 @@ MOVED = {
     "data.demo": ("data.synthetic.demo",),
     "data.download": ("data.fetch.download",),
     "data.gds": ("data.formats.geo.gds",),
-    "data.geo_table": ("data.formats.geo.soft",),
+    "data.geo_table": ("data.formats.geo.soft", "data.formats.geo.sequencing"),
     "data.h5ad": ("data.formats.h5ad",),
     "data.labels": ("data.cohort.labels",),
     "data.layout": ("data.formats.tables.roles", "data.formats.tables.direction", "data.names"),

@@ -62,7 +62,7 @@ def test_a_stage_has_the_same_terms_in_digits_as_in_numerals():
 def test_the_adjusted_table_finds_the_planted_effects():
     dataset = cohort(OTHER, 3 * Z + 2 * (SITE == 0) + OTHER + 0.1 * NOISE, age=Z, stage=np.where(SITE, "early", "late"))
     table = adjusted(Added(dataset, [], OTHER[:, None], ["age", "stage"])).set_index("term")
-    truth = {"signature": OTHER.std(), "age": 3 * stats.iqr(Z), "stage: late": 2}
+    truth = {"signature": OTHER.std(), "age": 3, "stage: late": 2}
     assert table["effect"].to_dict() == pytest.approx(truth, abs=0.06)
     assert (table["low"] < table["effect"]).all() and (table["p"] < 1e-9).all()
 
@@ -97,7 +97,11 @@ def test_two_events_give_a_wide_interval():
 def test_an_offset_number_has_a_bias_and_keeps_its_correlation():
     outcome = Numeric(Z[:, None] + 15)
     scored = Scored(
-        outcome, np.arange(200), pd.DataFrame({"predicted": Z + 0.1 * NOISE}), np.ones(200, bool), margin=15
+        outcome,
+        np.arange(200),
+        pd.DataFrame({"predicted": Z + 0.1 * NOISE}),
+        np.ones(200, bool),
+        margins=np.array([15.0]),
     )
     found = Scoring.of(outcome).cohort_scores(scored)
     assert found["bias"] == pytest.approx(-15, abs=0.02) and found["correlation"] > 0.99 > 0 > found["r2"]

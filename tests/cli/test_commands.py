@@ -112,7 +112,7 @@ def test_predict_refuses_missing_genes_and_warns_of_another_scale(tmp_path, caps
     [
         (lambda text: text[:200], "not JSON"),
         (lambda text: "[]", "not a charshrink model"),
-        (lambda text: text.replace('"format_version": 4', '"format_version": 99'), "Upgrade"),
+        (lambda text: text.replace('"format_version": 5', '"format_version": 99'), "Upgrade"),
         (lambda text: text.replace('"coef"', '"other"'), "damaged"),
         (lambda text: text.replace('"a",', ""), "damaged"),
     ],

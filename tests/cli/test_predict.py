@@ -96,7 +96,7 @@ def test_a_model_of_counts_classifies_one_sample_as_it_would_among_others(tmp_pa
 
 def test_a_model_holds_no_samples_values(model):
     numbers = np.array(re.findall(r"\d+\.\d+", model.read_text()), float)
-    assert json.loads(model.read_text())["format_version"] == 4
+    assert json.loads(model.read_text())["format_version"] == 5
     assert max(np.isin(row.round(5), numbers.round(5)).mean() for row in planted(Y)) < 0.05
 
 

@@ -186,7 +186,7 @@ def test_a_second_cohort_is_read_on_its_own_terms(shared, monkeypatch):
     entry = {"time": "time", "event": "censored", "event_value": [0]}
     assert both("validation-inherits-event-coding", entry, {"event": "death"})[1].outcome.event_count() == 42
     training, cohort = both("gene-hyphens-as-dots", {"time": "OS.time", "event": "OS"}, {})
-    assert len(shared_features(training, cohort)[0]) == 70 and "R has changed" in cohort.notes[-1]
+    assert len(shared_features(training, cohort)[0]) == 70 and "punctuation differs" in cohort.notes[-1]
     with pytest.raises(InputError, match=r"validation cohort 'second'.*--class Tumor=tumour"):
         both("validation-class-half-matched", {"label": "class"}, {})
     entry = {"label": "class", "synonyms": {"Tumor": ["tumour"]}}

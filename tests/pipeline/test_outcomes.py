@@ -76,9 +76,7 @@ def test_every_kind_of_outcome_reaches_the_report_and_predict(tmp_path, capsys):
         "cannot support a claim",
     ):
         assert phrase in answer
-    assert (
-        "log-rank p-value is given" in page and "downloaded on" in page and "TRIPOD+AI" in page and HOSTILE not in page
-    )
+    assert "so none is given" in page and "downloaded on" in page and "TRIPOD+AI" in page and HOSTILE not in page
     assert "trained again" not in answer and read_tsv(results / "os/validation.tsv")["c_index_low"].min() > 0.6
     assert (results / "os/models/signature.json").read_text() == (
         results / "os/models/validation/other/signature.json"

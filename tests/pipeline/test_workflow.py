@@ -41,7 +41,7 @@ def test_from_a_download_to_both_reports(tmp_path):
     assert set(predictions["class"]) == set(HOSTILE)
     assert "\t=cost" not in (results / "predictions.tsv").read_text(encoding="utf-8")
     assert read_tsv(results / "panels.tsv")["max_genes"].tolist() == [2, 5]
-    assert len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 13
+    assert len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 14
     assert len(execute(tmp_path, *COMMAND, "predict", results / "models/characteristic.json", odd).splitlines()) == 28
 
     # The server is gone, and another mirror is named: the cache serves, and nothing is left to do.

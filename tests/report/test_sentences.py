@@ -161,7 +161,7 @@ def test_a_result_that_rests_on_repeats_says_so_first(results, together, warned)
     [
         ({"finding": "outcome", "strength": 0.99}, {}, "`ignore: [site]`"),
         ({"finding": "coincides"}, {}, "no analysis can separate the two"),
-        ({}, {"batch": "site"}, "go by the score on held-out batches"),
+        ({}, {"batch": "site"}, "go by the score within held-out batches"),
         ({}, {"covariates": ["site"]}, "go by what the genes add to it"),
     ],
 )

@@ -42,10 +42,13 @@ def error_alone(values: Floats, y: Ints, groups: Ints, categorical: bool) -> tup
 
 def coincidence(dataset: Dataset, name: str, codes: Ints, known: Bools, batch: str | None) -> str:
     """No statistic can tell a synonym of the label from a batch that coincides with it, so the words decide."""
-    y, texts = dataset.labels[known], np.array(dataset.annotations[name], object)[known]
+    y = dataset.labels[known]
     links, values, classes = len(set(zip(codes, y))), len(set(codes)), len(set(y))
     technical = name == find(batch, dataset.annotations) or TECHNICAL.search(words(name))
-    if links in (values, classes) and not technical:  # one is the other, split or merged
+    if (
+        links in (values, classes) and not technical and name in dataset.annotations
+    ):  # one is the other, split or merged
+        texts = np.array(dataset.annotations[name], object)[known]
         labels = np.array(
             dataset.annotations.get(dataset.label) or [dataset.classes[j] for j in dataset.labels], object
         )[known]

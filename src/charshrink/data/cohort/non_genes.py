@@ -79,7 +79,7 @@ def _style(name: str) -> str:
 
 
 def _prefix(name: str) -> str:
-    match = re.match(r"[^\W_]+[\W_]+", name)
+    match = re.match(r"[^\W\d_]{2,}(?=\d)|[^\W_]+[\W_]+", name)
     return match[0] if match else ""
 
 
@@ -117,7 +117,11 @@ def _at_either_end(dataset: Dataset, clinical: Bools, naming: Naming, middle: Fl
     symbols = np.mean([name.isupper() for name in judged]) > 0.9
     coded = symbols or np.mean([_CODE.fullmatch(name) is not None for name in judged]) > 0.9
     top = float(np.quantile(np.nan_to_num(middle), 0.998))
-    parts = bool(composition_total(dataset.values))
+    named = [
+        i for i in (*range(len(names))[:EDGE], *range(len(names))[-EDGE:]) if clinical[i] or _is_technical(names[i])
+    ]
+    named += np.flatnonzero(np.isin(names, dataset.among_texts)).tolist()
+    parts = bool(composition_total(np.delete(dataset.values, named, axis=1) if named else dataset.values))
     for side in (range(len(names)), range(len(names) - 1, -1, -1)):
         for place, i in enumerate(side[: min(EDGE, len(names) // 4)]):
             name = names[i]

@@ -66,8 +66,8 @@ def composition_total(values: Floats) -> float:
 
 def zeros_stand_apart(values: Floats) -> bool:
     """Whether there are zeros, and every measured value is so far above them that they must mean "not quantified"."""
-    if np.fmin.reduce(values, axis=None) != 0:
-        return False
+    if np.fmin.reduce(values, axis=None) != 0 or np.allclose(np.nansum(values[:5], axis=1), 1e6, rtol=0.01):
+        return False  # in TPM, a zero is a gene with no reads
     judged = values[:, :: -(-values.size // _JUDGED)]
     positive = judged[judged > 0]
     if len(np.unique(positive[:5000])) < 10:

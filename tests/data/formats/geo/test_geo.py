@@ -62,7 +62,7 @@ def bad_checksum():
         (gds().replace("G4\t", "G4\t1\t"), "has 15 cells"),
         (gds().replace("G4\t", "G4\tx"), "is not a number"),
         (gds().replace("!subset_type = disease state\n", "", 1), "subsets has no 'type'"),
-        (matrix(probes=[]), "no expression table.*logcpm"),
+        (matrix(probes=[]), "no expression table.*--sample-sheet"),
         (family(["GPL9", "GPL8"] * 6), "several platforms.*'GPL8', 'GPL9'"),
         (platform(), "describes a platform"),
     ],

@@ -34,7 +34,7 @@ _DESCRIBES = re.compile(
 )
 FEWEST_FEATURES = 20  # to judge a column by its values
 MOST_DESCRIPTIONS = 60  # columns of numbers that describe a sample
-NO_ID = ("", "NA", "#N/A")
+NO_ID = ("NA", "#N/A")
 JUDGED = 2000  # features
 ALIKE, UNLIKE = 0.6, 0.3  # rank correlations with the typical sample
 
@@ -191,9 +191,8 @@ def orient(
     if not in_rows:
         set_descriptors_aside(dataset, samples)
     describe_features(dataset, grid.text_rows if in_rows else grid.text_columns, options, features)
-    dataset.set_features_aside(
-        [name in NO_ID and name not in features for name in dataset.features], "row(s) with no ID"
-    )
+    no_id = {"", *(mark for mark in NO_ID if dataset.features.count(mark) > 1)}  # a single NA may be a gene's name
+    dataset.set_features_aside([name in no_id for name in dataset.features], "row(s) with no ID")
     return dataset
 
 
