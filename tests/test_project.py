@@ -27,8 +27,6 @@ ALSO_PUBLIC = {
     "read_dataset": "data.read",
     "ReadOptions": "data.options",
     "Dataset": "data.dataset",
-    "Model": "model",
-    "InputError": "errors",
     "Protocol": "study.protocol",
     "evaluate_split": "study.evaluate",
     "main": "cli",
@@ -65,7 +63,7 @@ def test_imports_run_one_way(layer, forbidden):
 def test_no_modules_import_each_other_in_a_circle():
     modules = [".".join(path.relative_to(PACKAGE).with_suffix("").parts) for path in PACKAGE.rglob("[a-z]*.py")]
     imports = {module: set(fingerprint._imports(module)) for module in modules}
-    assert "model.table" in imports["model.saved"]  # imports inside functions count too
+    assert "model.frames" in imports["model.saved"]  # imports inside functions count too
     TopologicalSorter(imports).prepare()  # raises CycleError
 
 

@@ -11,6 +11,10 @@ sys.meta_path.append(MovedModules())
 
 # Imported on first use, so that the command line and the workflow's small jobs start without Numba or scikit-learn.
 _PUBLIC = {
+    "analyse": "api.call",
+    "Analysis": "api.analysis",
+    "Model": "model",
+    "InputError": "errors",
     "SignatureLDA": "estimators.signature",
     "SignatureRegression": "estimators.responses",
     "SignatureSurvival": "estimators.responses",

@@ -28,6 +28,12 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return f"{self.where}: {self.cause}. {self.cure}."
 
+    @classmethod
+    def from_text(cls, line: str) -> "InputError | None":
+        """The error that a job has printed as "Error: where: cause. cure.", if the line is one."""
+        found = re.fullmatch(r"Error: (.+?): (.+?)\. ([A-Z].*)\.", line)
+        return cls(*found.groups()) if found else None
+
 
 def quoted(text: str) -> str:
     """A user's text, short and printable enough for a message."""

@@ -29,4 +29,5 @@ with rule_job(snakemake):
     tables = write_tables(study, dict(snakemake.output), dataset.synthetic)
     write_workbook(snakemake.output.workbook, {name: table for name, table in tables.items() if OUTPUTS[name].sheet})
     resources = [provenance_of(key, source, given[key]) for key, source in params.genes.items()]
-    write_json(snakemake.output.about, describe(dataset, models, resources) | {"tested": study.subjects}, indent=1)
+    of_study = {"tested": study.subjects, "primary": study.primary.method, "fdr": questions.fdr}
+    write_json(snakemake.output.about, describe(dataset, models, resources) | of_study, indent=1)

@@ -3,17 +3,20 @@
 import argparse
 import math
 import os
+import shlex
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from charshrink.cli.analysis import Analysis, plan_analysis
-from charshrink.cli.watch import run_watched
+from charshrink.cli.watch import print_outcome, run_workflow
 from charshrink.cli.workplace import claim, config_path, free_folder
 from charshrink.data.fetch.sources import is_remote
 from charshrink.files import atomic
 from charshrink.pipeline import config
+from charshrink.pipeline.command import COMMAND
+from charshrink.pipeline.jobs import WATCHED
 from charshrink.pipeline.lock import held_alone
 from charshrink.pipeline.ownership import refuse_inputs_among_outputs
 from charshrink.pipeline.recommended import config_text
@@ -23,7 +26,11 @@ LARGE = 2_500_000  # values, from which a split takes longer than starting a job
 
 
 def command(given: argparse.Namespace) -> int:
-    analysis = plan_analysis(given)
+    return print_outcome(*run_analysis(given, plan_analysis(given)))
+
+
+def run_analysis(given: argparse.Namespace, analysis: Analysis, from_python: bool = False) -> tuple[Path, bool]:
+    """Write the config and run it. Returns the folder, and whether the run succeeded."""
     entry, splits = analysis.entry, analysis.settings["splits"]
     folder = free_folder(entry)
     refuse_inputs_among_outputs(folder / "results", analysis.checked)
@@ -36,7 +43,9 @@ def command(given: argparse.Namespace) -> int:
         cores = given.cores or _all_cores()
         arguments = [f"--configfile=./{config_path(Path(), entry)}", f"--cores={cores}"]
         batch_size = max(1 if analysis.values >= LARGE else 10, math.ceil(splits / cores))
-        return run_watched("analyse", [*arguments, "--config", f"batch_size={batch_size}"], folder, lock)
+        repeat = ["charshrink", "run", "--cores", "all", "--configfile", str(config_path(Path(), entry))]
+        variables = {WATCHED: "analyse"} | ({COMMAND: shlex.join(repeat)} if from_python else {})
+        return folder, run_workflow([*arguments, "--config", f"batch_size={batch_size}"], folder, lock, variables)
 
 
 def _all_cores() -> int:

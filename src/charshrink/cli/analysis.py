@@ -97,7 +97,7 @@ def _settings(given: argparse.Namespace) -> dict[str, Any]:
 def _cohorts(given: argparse.Namespace, entry: Mapping[str, Any]) -> dict[str, Any]:
     """The entry's `pool` and `validate`."""
     alike = {key: value for key, value in entry.items() if key in ALIKE}
-    pool = [{"source": source, **alike} for source in given.alike] + _listed_cohorts(given, "pool", kind_of(entry))
+    pool = [alike | _as_entry(source) for source in given.alike] + _listed_cohorts(given, "pool", kind_of(entry))
     found: dict[str, Any] = {"pool": _named(pool, [entry["name"]])} if pool else {}
     if validate := _listed_cohorts(given, "validate", kind_of(entry)):
         found |= {"validate": _named(validate, []), "features": "shared"}
@@ -106,11 +106,16 @@ def _cohorts(given: argparse.Namespace, entry: Mapping[str, Any]) -> dict[str, A
 
 def _listed_cohorts(given: argparse.Namespace, key: str, kind: str) -> list[dict[str, Any]]:
     sheets, labels = (getattr(given, f"{key}_{part}") or {} for part in ("sheet", "label"))
-    cohorts = [{"source": source} for source in getattr(given, key) or ()]
+    cohorts = [_as_entry(source) for source in getattr(given, key) or ()]
     for i, cohort in enumerate(cohorts):
         cohort |= {"sample_sheet": sheets[i]} if i in sheets else {}
         cohort |= _cohort_outcome(list(KIND[kind].keys), labels[i]) if i in labels else {}
     return cohorts
+
+
+def _as_entry(cohort: str | Mapping[str, Any]) -> dict[str, Any]:
+    """The command line gives a cohort's source. Python may give its whole entry."""
+    return {"source": cohort} if isinstance(cohort, str) else dict(cohort)
 
 
 def _signatures(given: argparse.Namespace) -> dict[str, Any]:

@@ -30,8 +30,8 @@ def in_full(words: list[str]) -> list[str]:
     return full
 
 
-def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="charshrink", description=charshrink.__doc__)
+def build_parser(kind: type[argparse.ArgumentParser] = argparse.ArgumentParser) -> argparse.ArgumentParser:
+    parser = kind(prog="charshrink", description=charshrink.__doc__)
     parser.add_argument("--version", action="version", version=f"charshrink {charshrink.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 

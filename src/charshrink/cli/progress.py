@@ -9,6 +9,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
@@ -83,6 +84,10 @@ def display(tally: Tally) -> Iterator[Callable[[], None]]:
             shown = int(tally.share * PLAIN_LINES)
             print(f"{tally.share:.0%} done, {tally.time_left}", file=sys.stderr, flush=True)
 
+    if console.is_jupyter:
+        with _in_notebook(tally) as update:
+            yield update
+        return
     if not sys.stderr.isatty() or console.is_dumb_terminal:
         yield plain
         return
@@ -90,6 +95,25 @@ def display(tally: Tally) -> Iterator[Callable[[], None]]:
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
         task = bar.add_task(tally.step, total=1, left="")
         yield lambda: bar.update(task, description=tally.step, completed=tally.share, left=tally.time_left)
+
+
+@contextmanager
+def _in_notebook(tally: Tally) -> Iterator[Callable[[], None]]:
+    """The browser's own bar, which needs no widgets."""
+    publish = import_module("IPython.display").display
+    handle, shown = publish({"text/plain": tally.step}, raw=True, display_id=True), ""
+
+    def update() -> None:
+        nonlocal shown
+        if (text := f"{tally.step}: {tally.share:.0%} done") != shown:
+            bar = f'<progress value="{tally.share:.2f}"></progress> {text} {tally.time_left}'
+            handle.update({"text/plain": text, "text/html": bar}, raw=True)
+            shown = text
+
+    try:
+        yield update
+    finally:
+        handle.update({"text/plain": "", "text/html": ""}, raw=True)
 
 
 __getattr__ = forwarding(__name__)  # running the workflow is now in `watch`

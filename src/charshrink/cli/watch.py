@@ -6,11 +6,12 @@ import subprocess
 import sys
 import textwrap
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import current_thread, main_thread
 from typing import TextIO
 
+import psutil
 from rich.console import Console
 
 from charshrink.cli.progress import Tally, display
@@ -23,29 +24,40 @@ PATIENCE = 5  # seconds
 
 
 def run_watched(command: str, arguments: list[str], folder: Path, lock: TextIO) -> int:
-    """Run the workflow in `folder`, and end with the answer and the report's path, or with the cause of a failure.
+    """Run the workflow in `folder`, and end with the answer and the report's path, or with the cause of a failure."""
+    return print_outcome(folder, run_workflow(arguments, folder, lock, {WATCHED: command}))
+
+
+def run_workflow(arguments: list[str], folder: Path, lock: TextIO, variables: dict[str, str]) -> bool:
+    """Returns whether it succeeded. `variables` are added to its environment.
 
     `lock` is from `held_alone`, so a lock of Snakemake's in the folder can only be that of a run that is gone.
     """
     log = folder / LOG
     arguments = ["--rerun-incomplete", "--scheduler=greedy", *arguments]  # the default starts a solver for each job
-    status = _run(command, arguments, folder, lock)
+    status = _run(arguments, folder, lock, variables)
     if status and "LockException" in log.read_text("utf-8"):
         print("The last run here was cut off, so this one takes over from it.")
-        unlock(arguments, folder, {WATCHED: command})
-        status = _run(command, arguments, folder, lock)
-    if status:
-        print(f"The run failed. Its full log is {log}.", *causes(log.read_text("utf-8")), sep="\n", file=sys.stderr)
-        return 1
+        unlock(arguments, folder, variables)
+        status = _run(arguments, folder, lock, variables)
     for line in re.findall(r"^(?:Moved|Kept a copy of) .*", log.read_text("utf-8"), re.MULTILINE):
         print(printable(line))
+    return not status
+
+
+def print_outcome(folder: Path, succeeded: bool) -> int:
+    """Returns the command's exit status."""
+    if not succeeded:
+        log = folder / LOG
+        print(f"The run failed. Its full log is {log}.", *causes(log.read_text("utf-8")), sep="\n", file=sys.stderr)
+        return 1
     for paragraph in (folder / "results/answer.txt").read_text("utf-8").splitlines():
         print("\n" + (textwrap.fill(paragraph, min(100, Console().width)) if sys.stdout.isatty() else paragraph))
     print(f"\nThe report is {(folder / 'results/report.html').absolute()}")
     return 0
 
 
-def _run(command: str, arguments: list[str], folder: Path, lock: TextIO) -> int:
+def _run(arguments: list[str], folder: Path, lock: TextIO, variables: dict[str, str]) -> int:
     tally, log = Tally(), folder / LOG
     log.parent.mkdir(parents=True, exist_ok=True)
     sys.stdout.flush()
@@ -54,7 +66,7 @@ def _run(command: str, arguments: list[str], folder: Path, lock: TextIO) -> int:
         subprocess.Popen(
             snakemake_command(arguments),
             cwd=folder,
-            env=environment() | {WATCHED: command},
+            env=environment() | variables,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -76,11 +88,31 @@ def _run(command: str, arguments: list[str], folder: Path, lock: TextIO) -> int:
 
 
 def _stop(process: subprocess.Popen[str], kept: TextIO) -> None:
-    """Snakemake has usually had the signal too. If it has not, or hangs on it, it is killed; no result suffers."""
+    """End Snakemake and its jobs. A terminal has interrupted them too, but a notebook or `kill` may not have.
+
+    Whatever hangs on the request is killed. No result suffers, since each is written atomically.
+    """
+    jobs = _descendants(process.pid)
+    process.terminate()  # it starts no more jobs, and waits for those that run
+    _signal(jobs, signal.SIGINT)
     try:
         kept.write(process.communicate(timeout=PATIENCE)[0])
     except (subprocess.TimeoutExpired, KeyboardInterrupt):
+        jobs += _descendants(process.pid)
         process.kill()
+    _signal(jobs, signal.SIGKILL)
+
+
+def _descendants(pid: int) -> list[psutil.Process]:
+    with suppress(psutil.Error):
+        return psutil.Process(pid).children(recursive=True)
+    return []
+
+
+def _signal(processes: list[psutil.Process], number: int) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.send_signal(number)
 
 
 @contextmanager

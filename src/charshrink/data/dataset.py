@@ -33,6 +33,8 @@ class Dataset:
         The IDs, and each feature's gene symbol or "".
     annotations, conflicts, cures : dict
         The candidate labels, with a text for each sample and "" for none; why one cannot be used; and what would help.
+    categories : dict
+        The annotations that a data frame declared as categorical, each with its categories in order.
     title, synthetic, notes : str, bool, list of str
         The notes tell the user all that was guessed, dropped or changed.
     measure, origin : str
@@ -126,6 +128,7 @@ class Dataset:
     unmeasured: str = "no measurements"
     features_aside: dict[str, int] = field(default_factory=dict)
     among_texts: list[str] = field(default_factory=list)
+    categories: dict[str, list[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.symbols = self.symbols or [""] * len(self.features)

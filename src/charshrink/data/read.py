@@ -11,6 +11,7 @@ from charshrink.data.cohort.selection import choose_samples, conditions
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.detect import GEO_FORMATS, detect_format
 from charshrink.data.formats.folder import read_folder
+from charshrink.data.formats.frame import read_frame
 from charshrink.data.formats.genepattern import read_gct, read_res
 from charshrink.data.formats.geo.gds import read_gds
 from charshrink.data.formats.geo.series import read_family, read_matrix
@@ -87,6 +88,8 @@ def read_dataset(
         dataset = READERS[kind](path, options)
     elif kind == "folder":
         dataset = read_folder(path, options, sheet, features)
+    elif kind == "frame":
+        dataset = read_frame(path, options, samples, features)
     elif kind == "h5ad":
         dataset = read_h5ad(path, options, samples)
     else:

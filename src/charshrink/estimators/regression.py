@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from charshrink.arrays import Floats
 from charshrink.estimators.base import warn_unless_converged
 from charshrink.estimators.docs import documented
+from charshrink.estimators.names import SelectedNamesMixin
 from charshrink.estimators.parameters import (
     NON_NEGATIVE,
     SOLVER,
@@ -22,7 +23,7 @@ from charshrink.solvers.reduced.factors import sparse_product
 
 
 @documented
-class CharacteristicRegression(RegressorMixin, BaseEstimator):
+class CharacteristicRegression(SelectedNamesMixin, RegressorMixin, BaseEstimator):
     """Regression of one or many responses, with coefficients ΩB.
 
     Ω minimises tr(SΩ) − log det Ω + alpha·|ΩB|₁, where S is the predictors' covariance and B is their cross-covariance

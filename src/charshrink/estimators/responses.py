@@ -18,6 +18,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.estimators.docs import documented
 from charshrink.estimators.folds import dealt_folds, positions
+from charshrink.estimators.names import SelectedNamesMixin
 from charshrink.estimators.parameters import (
     COUNT,
     POSITIVE,
@@ -45,7 +46,7 @@ class SurvivalCurve:
         return survival_at(np.array([self.risk]), self.baseline, asked.ravel()).reshape(asked.shape)[()]
 
 
-class ResponseSignature(BaseEstimator):
+class ResponseSignature(SelectedNamesMixin, BaseEstimator):
     """What the two estimators share."""
 
     _valid_parameters: ClassVar[Mapping[str, Valid]] = {

@@ -6,6 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 from multiprocessing import get_context
 
+from matplotlib.figure import Figure
+
 from charshrink.figures.style import save, styled
 from charshrink.files import PathLike
 from charshrink.results.folder import Results
@@ -35,3 +37,13 @@ def _draw(results: Results, name: str, path: PathLike) -> None:
 def _synthetic_cohort(results: Results, name: str) -> bool:
     """Whether a generated cohort was used to validate real data."""
     return "synthetic" in results.table(name) and not results.about["synthetic"]
+
+
+def for_python(results: Results, name: str) -> Figure:
+    """A figure to hand to a program. As in its PDF, it has a footer only if its data are synthetic."""
+    with styled():
+        figure = OUTPUTS[name].drawing()(results)
+        if results.about["synthetic"] or (OUTPUTS[name].table and _synthetic_cohort(results, name)):
+            figure.supxlabel("SYNTHETIC DATA", x=0.005, ha="left", fontsize=6.5, color="0.3")
+        figure.draw_without_rendering()  # ticks are made when first drawn, and take the style of that moment
+    return figure

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import io
 import math
 import textwrap
 import warnings
@@ -57,8 +58,17 @@ def look(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
+class ShownFigure(Figure):
+    """A notebook shows it as a picture, also where pyplot has not been imported."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=110)
+        return picture.getvalue()
+
+
 def new_figure(width: float, height: float) -> Figure:
-    figure = Figure((width, height), layout="constrained")
+    figure = ShownFigure((width, height), layout="constrained")
     FigureCanvasAgg(figure)  # which keeps one renderer for all the text that is measured
     return figure
 

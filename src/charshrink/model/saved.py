@@ -1,19 +1,21 @@
 """A saved model, as Python offers it."""
 
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
+from charshrink.errors import listed
 from charshrink.files import PathLike
 from charshrink.model import file
 from charshrink.model.stored import Reference, StoredModel
 from charshrink.model.transfer import Transfer
-from charshrink.outcomes.kinds import COVERAGE
+from charshrink.outcomes.kinds import COVERAGE, KIND
 
 if TYPE_CHECKING:
+    from anndata import AnnData
     from pandas import DataFrame
 
 
-@dataclass
+@dataclass(repr=False)
 class Model(StoredModel):
     """A saved model. Class j scores x·coef[j] + intercept[j], where x holds `genes` after `transform`.
 
@@ -72,7 +74,7 @@ class Model(StoredModel):
 
     def predict(
         self,
-        samples: "PathLike | DataFrame",
+        samples: "PathLike | DataFrame | AnnData",
         *,
         coverage: float = COVERAGE,
         align: str | None = None,
@@ -84,8 +86,8 @@ class Model(StoredModel):
 
         Parameters
         ----------
-        samples : str, Path or DataFrame
-            A file or a folder; or a frame with a row for each sample, as it would be written to a file.
+        samples : str, Path, DataFrame or AnnData
+            A file or a folder; or, in memory, a row for each sample and a column for each gene.
         coverage, align, transformed, allow_missing
             As the command's options of these names.
         **reading
@@ -96,6 +98,50 @@ class Model(StoredModel):
         table : DataFrame
             A row for each sample, with its prediction or the `reason` why it has none.
         """
-        from charshrink.model.table import predicted_frame  # it needs pandas, which the jobs that fit do without
+        from charshrink.model.frames import predicted_frame  # it needs pandas, which the jobs that fit do without
 
         return predicted_frame(self, samples, coverage, align, transformed, allow_missing, reading)
+
+    def adapt(
+        self,
+        reference: "PathLike | DataFrame | AnnData",
+        *,
+        transformed: bool = False,
+        allow_missing: bool = False,
+        **reading: Any,
+    ) -> "Model":
+        """A new model for one site's patients, as `charshrink adapt` makes it. This one stays as it is.
+
+        Parameters
+        ----------
+        reference : str, Path, DataFrame or AnnData
+            Ten or more samples from that site.
+        transformed, allow_missing
+            As the command's options of these names.
+        **reading
+            Any of `ReadOptions`, `event_value`, `time_unit` and `synonyms`. Name the samples' outcome if it is known:
+            `label`, `outcome`, or `time` and `event`.
+
+        Returns
+        -------
+        model : Model
+            It takes that site's patients one at a time. `save` writes it to a file.
+        """
+        from charshrink.model.frames import adapted_model
+
+        return cast(Model, adapted_model(self, reference, transformed, allow_missing, reading))
+
+    def __repr__(self) -> str:
+        names = [symbol or gene for gene, symbol in zip(self.genes, self.symbols)]
+        predicted = f"the classes {listed(self.classes, 6)}" if self.classes else KIND[self.kind].noun
+        lines = [f"Model: {self.method}, which predicts {predicted}", f"  {len(names):,} genes: {listed(names, 5)}"]
+        if self.joint:
+            lines.append(f"  covariates: {listed(covariate['name'] for covariate in self.joint['covariates'])}")
+        if "samples" in self.training:
+            data = "SYNTHETIC samples" if self.training.get("synthetic") else "samples"
+            lines.append(
+                f"  fitted to {self.training['samples']:,} {data}, with the transform {self.transform['name']}"
+            )
+        if self.site:
+            lines.append(f"  adapted to a site from {self.site['samples']:,} samples")
+        return "\n".join(lines)

@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from charshrink.arrays import Floats
+from charshrink.data.cohort.kinds import reading_for
+from charshrink.data.cohort.kinds.base import Trained
+from charshrink.data.cohort.kinds.classes import UnmatchedClassError
+from charshrink.data.cohort.labels import assign_groups
+from charshrink.data.cohort.losses import flow
 from charshrink.data.cohort.non_genes import set_clinical_aside
 from charshrink.data.cohort.scale import zeros_stand_apart
 from charshrink.data.dataset import Dataset
 from charshrink.data.formats.missing import blank_zeros
-from charshrink.data.names import names_a_sample
 from charshrink.data.options import ReadOptions
 from charshrink.data.read import read_dataset
 from charshrink.errors import InputError, listed
 from charshrink.files import PathLike
-from charshrink.model.prediction import Prediction, predict
+from charshrink.model.prediction import Prediction
 from charshrink.model.stored import StoredModel
 from charshrink.model.transfer import Transfer
-from charshrink.outcomes.kinds import ALIGNMENTS
+from charshrink.outcomes.kinds import ALIGNMENTS, KIND, NUMERIC, OUTCOME_KEYS, kind_of
+from charshrink.results.flow import count_line, loss_lines
 
 
 def read_samples(path: PathLike, keys: Mapping[str, Any], model: StoredModel) -> Dataset:
@@ -91,40 +93,32 @@ def _on_margins(model: StoredModel, margins: Floats, coverage: float) -> list[st
     return []
 
 
-def predicted_frame(
-    model: StoredModel,
-    samples: PathLike | pd.DataFrame,
-    coverage: float,
-    align: str | None,
-    transformed: bool,
-    allow_missing: bool,
-    reading: Mapping[str, Any],
-) -> pd.DataFrame:
-    """See `Model.predict`."""
-    ReadOptions(**reading)  # an unknown keyword is an error
-    if isinstance(samples, pd.DataFrame):
-        path: PathLike = "the data frame"
-        dataset = _read_frame(samples, reading, model)
-    else:
-        path, dataset = samples, read_samples(samples, reading, model)
-    result = predict(
-        model, path, dataset, alignment_for(model, align), transformed=transformed, allow_missing=allow_missing
-    )
-    table, told = prediction_table(model, dataset, result, coverage)
-    for text in told:
-        warnings.warn(text, stacklevel=3)
-    return table.set_index("sample")
+def read_outcomes_too(
+    path: PathLike, keys: Mapping[str, Any], model: StoredModel, where: PathLike, scoring_only: bool = False
+) -> tuple[Dataset, bool]:
+    """The samples, and whether `keys` name their outcome, which is then set. `where` is the model's name.
 
-
-def _read_frame(frame: pd.DataFrame, reading: Mapping[str, Any], model: StoredModel) -> Dataset:
-    """A frame is read as its file would be, so that one set of rules serves both."""
-    has_ids = isinstance(frame.index, pd.RangeIndex) and any(names_a_sample(str(name)) for name in frame.columns)
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "frame.tsv")
-        frame.to_csv(path, sep="\t", index=not has_ids, index_label="sample")
+    If the outcome serves for `scoring_only`, classes that the model does not know are a caution, not an error.
+    """
+    keys = dict(keys)
+    if keys.get("label") and model.kind == NUMERIC:
+        keys["outcome"] = keys.pop("label")
+    labelled = any(key in keys for key in OUTCOME_KEYS)
+    if labelled and kind_of(keys) != model.kind:
+        kind = KIND[model.kind]
+        raise InputError(where, f"this model predicts {kind.noun}", f"Name the outcome with {kind.flags}")
+    dataset = read_samples(path, keys, model)
+    if labelled:
+        trained = Trained(model.classes, {}, {}, model.training.get("unit", ""))
         try:
-            return read_samples(path, {"decimal": ".", **reading}, model)
-        except InputError as error:
-            raise InputError(
-                "the data frame" if error.where == path else error.where, error.cause, error.cure
-            ) from None
+            reading_for(path, dataset, keys).for_scoring(trained)
+        except UnmatchedClassError as error:
+            if not scoring_only or dataset.labels.max() < 0:
+                raise
+            dataset.labels[:] = -1
+            dataset.cautions.append(f"The predictions are not scored, because {error.cause}. {error.cure}.")
+        else:
+            counts = flow(dataset)
+            dataset.notes += [f"{count_line(counts, 'scored')}.", *loss_lines(counts)] if counts["left_out"] else []
+    assign_groups(path, dataset, keys.get("group"))
+    return dataset, labelled

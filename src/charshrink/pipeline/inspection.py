@@ -69,7 +69,8 @@ def inspect_file(path: str, options: Mapping[str, Any], has_gene_table: bool = F
     elif chosen:
         entry["label"] = chosen = annotation_named(path, whole, chosen)
         labels = list(dict.fromkeys(whole.annotations[chosen]))
-        classes = known_labels(renamed(path, whole.annotations[chosen], options.get("synonyms")))
+        texts = renamed(path, whole.annotations[chosen], options.get("synonyms"))
+        classes = known_labels(texts, whole.categories.get(chosen, ()))
         check_not_amounts(path, chosen, classes)
         kept = _as_studied(path, whole, entry, classes, asked="label" in options)
     elif not outcomes:

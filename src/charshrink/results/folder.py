@@ -1,6 +1,6 @@
 """One data set's result tables, read back for the figures and the report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from textwrap import shorten
@@ -38,12 +38,17 @@ class Results:
 
     def has(self, name: str) -> bool:
         """Whether there is this table. The results of an older release lack some."""
-        return (self.folder / f"{name}.tsv").exists()
+        return name in self._tables or (self.folder / f"{name}.tsv").exists()
 
     def table(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
             self._tables[name] = read_tsv(self.folder / f"{name}.tsv")
         return self._tables[name].copy()
+
+    def read_whole(self, names: Iterable[str]) -> None:
+        """Read these tables and the cohorts now, and not when they are first needed."""
+        self._tables |= {name: self.table(name) for name in names if self.has(name)}
+        vars(self)["cohorts"] = self.cohorts
 
     @cached_property
     def cohorts(self) -> dict[str, About]:

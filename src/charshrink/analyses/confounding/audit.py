@@ -78,7 +78,8 @@ def _annotations(dataset: Dataset, group: str | None, batch: str | None) -> Iter
         if Scoring.of(dataset.outcome).is_outcomes_kin(name) or (dataset.pool and name == dataset.batch):
             continue
         codes, declared = categories(texts), name == find(batch, dataset.annotations)
-        values = None if declared or names_a_subject(name) or _ID_LIKE.search(words(name)) else amounts(name, texts)
+        names_things = name in dataset.categories or names_a_subject(name) or _ID_LIKE.search(words(name))
+        values = None if declared or names_things else amounts(name, texts)
         if values is not None:
             yield Variable(name, "number", values[:, None])
         elif 2 <= codes.max() + 1 <= (codes >= 0).sum() / 2 or (declared and codes.max() > 0):

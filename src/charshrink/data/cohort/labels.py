@@ -32,10 +32,14 @@ def is_unknown(label: str) -> bool:
     return not mark or mark in UNKNOWN or mark.removeprefix("[").removesuffix("]") in UNKNOWN
 
 
-def known_labels(texts: Sequence[str]) -> Counter[str]:
-    """The labels with their counts, less those that mean "unknown" unless fewer than two would remain."""
+def known_labels(texts: Sequence[str], categories: Sequence[str] = ()) -> Counter[str]:
+    """The labels with their counts, less those that mean "unknown" unless fewer than two would remain.
+
+    Declared `categories` are labels whatever they say, and come first, in their order.
+    """
     counts = Counter(filter(None, texts))
-    known = Counter({label: count for label, count in counts.items() if not is_unknown(label)})
+    known = Counter({label: counts[label] for label in categories if label in counts})
+    known |= Counter({label: count for label, count in counts.items() if not is_unknown(label)})
     return known if len(known) >= 2 else counts
 
 
@@ -45,7 +49,9 @@ def names_a_label(name: str) -> bool:
 
 def candidate_labels(dataset: Dataset) -> dict[str, Counter[str]]:
     """The annotations that could be a label, with their counts, likeliest first."""
-    counted = {name: known_labels(cells) for name, cells in dataset.annotations.items()}
+    counted = {
+        name: known_labels(cells, dataset.categories.get(name, ())) for name, cells in dataset.annotations.items()
+    }
     usable = [
         name
         for name, counts in counted.items()
@@ -164,7 +170,7 @@ def read_classes(
     name = annotation_named(path, dataset, label)
     own = dataset.annotations[name]
     texts = renamed(path, own, synonyms)
-    known = list(known_labels(texts))
+    known = list(known_labels(texts, renamed(path, dataset.categories.get(name, ()), synonyms)))
     if not classes:
         check_not_amounts(path, name, known_labels(texts))
         check_spellings(path, known)

@@ -15,7 +15,7 @@ from scipy.special import ndtri
 from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.cohort.labels import MOST_CODES, folded, is_unknown
 from charshrink.data.cohort.numbers import read_numbers
-from charshrink.data.cohort.variables import amounts
+from charshrink.data.cohort.variables import Categorical, amounts
 from charshrink.data.dataset import Dataset
 from charshrink.data.options import find
 from charshrink.moved import forwarding
@@ -41,7 +41,7 @@ def level_of(text: str) -> str:
 
 def covariates_of(dataset: Dataset, names: Iterable[str | None]) -> dict[str, list[str]]:
     own = [find(name, dataset.annotations) or name for name in names if name]
-    return {name: dataset.annotations[name] for name in own}
+    return {name: (Categorical if name in dataset.categories else list)(dataset.annotations[name]) for name in own}
 
 
 def learn_coding(annotations: Annotations, rows: Ints, size: float, batch: str | None = None) -> list[Covariate]:

@@ -24,11 +24,17 @@ TECHNICAL = re.compile(
 )
 
 
+class Categorical(list[str]):
+    """An annotation that its source declared to be a category, though its values may be numbers."""
+
+
 def is_number(name: str, texts: Sequence[str]) -> bool:
     """Whether a column is meant as a number: most of its cells are one, and it has more than two values.
 
     With only a few values, a cell that is no plain number, such as the stage "2b", makes it a category.
     """
+    if isinstance(texts, Categorical):
+        return False
     filled = [text for text in texts if not is_blank(text)]
     cells = [cell for cell in map(parse_cell, filled) if cell]
     distinct = len({cell["number"] for cell in cells})

@@ -10,9 +10,10 @@ from charshrink.data.formats.decoding import FETCH_AGAIN, first_bytes, marked_en
 from charshrink.errors import InputError
 from charshrink.files import PathLike
 
-Format = Literal["gds", "family", "matrix", "platform", "xlsx", "h5ad", "r", "gct", "res", "cls", "table"]
+Format = Literal["gds", "family", "matrix", "platform", "xlsx", "frame", "h5ad", "r", "gct", "res", "cls", "table"]
 GEO_FORMATS = ("gds", "family", "matrix", "platform")
 
+FRAME_MEMBER = "frame.npy"  # the first in the archive that holds a data frame
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"BZh": "compressed with bzip2",
@@ -58,7 +59,7 @@ def _unpacked_start(path: PathLike, start: bytes) -> bytes:
 def detect_format(path: PathLike) -> Format:
     start = first_bytes(path)
     if start.startswith(b"PK\x03\x04"):
-        return "xlsx"
+        return "frame" if start[30:].startswith(FRAME_MEMBER.encode()) else "xlsx"
     if start.startswith(b"\x89HDF"):
         return "h5ad"
     if re.match(rb"(RD[XAB][23]\n)?(X\n\0\0|A\n[23]\n)", _unpacked_start(path, start)):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -92,6 +93,10 @@ def texts_of(column: Any) -> list[str]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, timedelta):
+        return f"{_text(value.total_seconds() / 86_400)} days"
     if isinstance(value, bytes):
         return clean(value.decode(errors="replace"))
     return str(int(value)) if isinstance(value, float | np.floating) and value.is_integer() else clean(str(value))
