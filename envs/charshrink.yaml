@@ -14,6 +14,7 @@ dependencies:
   - numpy==2.4.6
   - openpyxl==3.1.5
   - pandas==2.3.3
+  - psutil==7.2.2
   - pyyaml==6.0.3
   - requests==2.34.2
   - scikit-learn==1.9.1

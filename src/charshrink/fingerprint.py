@@ -5,8 +5,11 @@ Neither Snakemake nor Numba's cache notices an edit to an imported module. Both 
 
 import ast
 import hashlib
+import json
+import os
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -41,10 +44,34 @@ def bare_code(path: Path) -> str:
 
 @cache
 def _source(module: str) -> str:
-    """A module's code, with the text of the page templates in its folder."""
-    path = _path(module)
-    templates = sorted(path.parent.glob("templates/**/*.*"))
-    return bare_code(path) + "".join(template.read_text(encoding="utf-8") for template in templates)
+    """The hash of a module's code, with the text of the page templates in its folder."""
+    templates = sorted(_path(module).parent.glob("templates/**/*.*"))
+    return _outline(_path(module))[0] + "".join(template.read_text(encoding="utf-8") for template in templates)
+
+
+def cache_home() -> Path:
+    """The user's folder for what can be made again."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path(os.path.expanduser("~"), ".cache"))  # noqa: PTH111 (never raises)
+
+
+@cache
+def _outline(path: Path) -> tuple[str, list[str]]:
+    """The hash of a file's bare code, and the names that it imports.
+
+    Parsing the package takes longer than a small job does. So the answer is cached, under a hash of all it rests on.
+    """
+    package = ["charshrink", *path.parent.relative_to(_ROOT).parts]
+    key = hashlib.sha256(Path(__file__).read_bytes() + repr(package).encode() + path.read_bytes()).hexdigest()
+    kept = cache_home() / "charshrink/outlines" / key[:32]
+    with suppress(OSError, ValueError):  # one that is half written is no JSON
+        code, names = json.loads(kept.read_bytes())
+        return code, names
+    code = hashlib.sha256(bare_code(path).encode()).hexdigest()
+    names = imported_names(_imports_and_docstrings(path), package)
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps([code, names]))
+    return code, names
 
 
 def _path(module: str) -> Path:
@@ -55,9 +82,7 @@ def _path(module: str) -> Path:
 @cache
 def _imports(module: str) -> list[str]:
     """Our modules that this one imports, in any way and at any depth of its code."""
-    path = _path(module)
-    package = ["charshrink", *path.parent.relative_to(_ROOT).parts]
-    names = imported_names(_imports_and_docstrings(path), package)
+    names = _outline(_path(module))[1]
     ours = [name.removeprefix("charshrink.") for name in names if name.startswith("charshrink.")]
     return [name if _path(name).is_file() else name.rpartition(".")[0] for name in ours]
 

@@ -1,4 +1,9 @@
+import sys
+
 import bootstrap
+
+# seaborn loads these only if it can, for plots that we do not draw. They take a third of this job's start.
+sys.modules.update({"scipy.stats": None, "scipy.cluster": None})
 
 from charshrink.figures.study import draw_study
 from charshrink.pipeline.jobs import rule_job

@@ -10,6 +10,7 @@ from charshrink.api.arguments import arguments_for
 from charshrink.api.inputs import Inputs
 from charshrink.cli.analyse import run_analysis
 from charshrink.cli.analysis import plan_analysis
+from charshrink.cli.standby import Standby
 from charshrink.cli.watch import LOG, causes
 from charshrink.errors import InputError
 from charshrink.files import PathLike
@@ -45,7 +46,7 @@ def analyse(data: Any, *, folder: PathLike = ".", **options: Any) -> Analysis:
     >>> found.tables["summary"]  # doctest: +SKIP
     """
     inputs = Inputs(Path(folder).expanduser().absolute())
-    with errors_as_keywords(inputs.names):
+    with errors_as_keywords(inputs.names), Standby() as snakemake:
         given, is_new = arguments_for(data, options, inputs), not inputs.folder.exists()
         try:
             inputs.folder.mkdir(parents=True, exist_ok=True)
@@ -62,7 +63,7 @@ def analyse(data: Any, *, folder: PathLike = ".", **options: Any) -> Analysis:
                     inputs.folder.rmdir()
             raise
         with chdir(inputs.folder):
-            place, succeeded = run_analysis(given, plan, from_python=True)
+            place, succeeded = run_analysis(given, plan, snakemake, from_python=True)
         if not succeeded:
             raise _failure(inputs.folder / place / LOG)
     found = Analysis.load(inputs.folder / place, plan.entry["name"])

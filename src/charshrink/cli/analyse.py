@@ -7,9 +7,9 @@ import shlex
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from charshrink.cli.analysis import Analysis, plan_analysis
+from charshrink.cli.standby import Standby
 from charshrink.cli.watch import print_outcome, run_workflow
 from charshrink.cli.workplace import claim, config_path, free_folder
 from charshrink.data.fetch.sources import is_remote
@@ -22,14 +22,22 @@ from charshrink.pipeline.ownership import refuse_inputs_among_outputs
 from charshrink.pipeline.recommended import config_text
 from charshrink.pipeline.signatures import signature_files
 
+if TYPE_CHECKING:
+    from charshrink.cli.analysis import Analysis
+
 LARGE = 2_500_000  # values, from which a split takes longer than starting a job for it
 
 
 def command(given: argparse.Namespace) -> int:
-    return print_outcome(*run_analysis(given, plan_analysis(given)))
+    with Standby() as snakemake:
+        from charshrink.cli.analysis import plan_analysis  # it loads the readers, while Snakemake loads too
+
+        return print_outcome(*run_analysis(given, plan_analysis(given), snakemake))
 
 
-def run_analysis(given: argparse.Namespace, analysis: Analysis, from_python: bool = False) -> tuple[Path, bool]:
+def run_analysis(
+    given: argparse.Namespace, analysis: "Analysis", snakemake: Standby, from_python: bool = False
+) -> tuple[Path, bool]:
     """Write the config and run it. Returns the folder, and whether the run succeeded."""
     entry, splits = analysis.entry, analysis.settings["splits"]
     folder = free_folder(entry)
@@ -45,14 +53,15 @@ def run_analysis(given: argparse.Namespace, analysis: Analysis, from_python: boo
         batch_size = max(1 if analysis.values >= LARGE else 10, math.ceil(splits / cores))
         repeat = ["charshrink", "run", "--cores", "all", "--configfile", str(config_path(Path(), entry))]
         variables = {WATCHED: "analyse"} | ({COMMAND: shlex.join(repeat)} if from_python else {})
-        return folder, run_workflow([*arguments, "--config", f"batch_size={batch_size}"], folder, lock, variables)
+        arguments += ["--config", f"batch_size={batch_size}"]
+        return folder, run_workflow(snakemake, arguments, folder, lock, variables)
 
 
 def _all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _copy_downloads(analysis: Analysis, folder: Path) -> None:
+def _copy_downloads(analysis: "Analysis", folder: Path) -> None:
     for name, path in analysis.local.items():
         if is_remote(analysis.entry[name]) and not (folder / path).exists():
             with atomic(folder / path) as partial:

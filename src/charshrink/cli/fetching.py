@@ -9,7 +9,6 @@ from typing import Any
 import yaml
 
 from charshrink.cli.run import pipeline_folder
-from charshrink.data.fetch.download import download, refresh_annotation
 from charshrink.data.fetch.sources import accession, cached_name, is_remote
 from charshrink.pipeline.config import FILE_KEYS
 
@@ -38,6 +37,8 @@ def _fetched(source: str, platform: str | None, geo_url: str, values: bool) -> s
     """A source's file, downloaded to where the workflow looks for it."""
     if not is_remote(source):
         return source
+    from charshrink.data.fetch.download import download, refresh_annotation  # it loads requests
+
     path = f"resources/{cached_name(source, platform)}"
     if not Path(path).exists():
         print(f"Downloading {accession(source) or source}", file=sys.stderr, flush=True)

@@ -6,15 +6,12 @@ import sys
 from dataclasses import fields
 from typing import Any
 
-import pandas as pd
-
 from charshrink.data.cohort.labels import check_synonyms
 from charshrink.data.fetch.sources import is_remote
 from charshrink.data.options import ReadOptions
 from charshrink.pipeline.config import FILE_KEYS
 from charshrink.pipeline.inspection import as_text, inspect_file, summary_lines
 from charshrink.pipeline.recommended import folder_name
-from charshrink.results.tsv import to_tsv
 
 
 def reading_keys(given: argparse.Namespace) -> dict[str, Any]:
@@ -56,6 +53,10 @@ def command(given: argparse.Namespace) -> None:
         print(json.dumps(facts | ({"sample_table": table} if given.samples else {}), indent=1, ensure_ascii=False))
     elif given.samples:
         print(*summary_lines(facts, others=False), sep="\n", file=sys.stderr)
+        import pandas as pd  # `analyse` imports this module, and starts sooner without it
+
+        from charshrink.results.tsv import to_tsv
+
         sys.stdout.write(to_tsv(pd.DataFrame(table, dtype=object)))
     else:
         print(as_text(facts))

@@ -15,7 +15,8 @@ import psutil
 from rich.console import Console
 
 from charshrink.cli.progress import Tally, display
-from charshrink.cli.run import environment, snakemake_command, unlock
+from charshrink.cli.run import unlock
+from charshrink.cli.standby import Standby
 from charshrink.errors import printable
 from charshrink.pipeline.jobs import WATCHED
 
@@ -25,21 +26,26 @@ PATIENCE = 5  # seconds
 
 def run_watched(command: str, arguments: list[str], folder: Path, lock: TextIO) -> int:
     """Run the workflow in `folder`, and end with the answer and the report's path, or with the cause of a failure."""
-    return print_outcome(folder, run_workflow(arguments, folder, lock, {WATCHED: command}))
+    with Standby() as snakemake:
+        return print_outcome(folder, run_workflow(snakemake, arguments, folder, lock, {WATCHED: command}))
 
 
-def run_workflow(arguments: list[str], folder: Path, lock: TextIO, variables: dict[str, str]) -> bool:
+def run_workflow(
+    snakemake: Standby, arguments: list[str], folder: Path, lock: TextIO, variables: dict[str, str]
+) -> bool:
     """Returns whether it succeeded. `variables` are added to its environment.
 
     `lock` is from `held_alone`, so a lock of Snakemake's in the folder can only be that of a run that is gone.
     """
     log = folder / LOG
     arguments = ["--rerun-incomplete", "--scheduler=greedy", *arguments]  # the default starts a solver for each job
-    status = _run(arguments, folder, lock, variables)
+    log.parent.mkdir(parents=True, exist_ok=True)
+    status = _follow(snakemake.run(arguments, folder, variables, lock), log)
     if status and "LockException" in log.read_text("utf-8"):
         print("The last run here was cut off, so this one takes over from it.")
         unlock(arguments, folder, variables)
-        status = _run(arguments, folder, lock, variables)
+        with Standby() as again:
+            status = _follow(again.run(arguments, folder, variables, lock), log)
     for line in re.findall(r"^(?:Moved|Kept a copy of) .*", log.read_text("utf-8"), re.MULTILINE):
         print(printable(line))
     return not status
@@ -57,25 +63,11 @@ def print_outcome(folder: Path, succeeded: bool) -> int:
     return 0
 
 
-def _run(arguments: list[str], folder: Path, lock: TextIO, variables: dict[str, str]) -> int:
-    tally, log = Tally(), folder / LOG
-    log.parent.mkdir(parents=True, exist_ok=True)
+def _follow(process: subprocess.Popen[str], log: Path) -> int:
+    """Keep its output, and show its progress. Returns its exit status."""
+    tally = Tally()
     sys.stdout.flush()
-    with (
-        log.open("w", encoding="utf-8", buffering=1) as kept,
-        subprocess.Popen(
-            snakemake_command(arguments),
-            cwd=folder,
-            env=environment() | variables,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-            pass_fds=[lock.fileno()],
-        ) as process,
-        display(tally) as show,
-        _stoppable(),
-    ):
+    with process, log.open("w", encoding="utf-8", buffering=1) as kept, display(tally) as show, _stoppable():
         try:
             for line in process.stdout or ():
                 kept.write(line)

@@ -17,6 +17,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from charshrink.figures.font import families
 from charshrink.files import PathLike, atomic
 from charshrink.results.outputs import NOTICE
 
@@ -29,7 +30,6 @@ MOST_NAMED = 30  # classes that a figure can name one by one
 MARKERS = "osD^vP*X"
 _SETTINGS = {
     **sns.axes_style("ticks"),
-    "font.sans-serif": ["DejaVu Sans"],
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,
@@ -46,7 +46,7 @@ _SETTINGS = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    settings: Any = _SETTINGS
+    settings: Any = _SETTINGS | {"font.family": families()}
     with mpl.rc_context(settings), warnings.catch_warnings():
         for category in (DeprecationWarning, PendingDeprecationWarning):  # of seaborn's calls to its own dependencies
             warnings.filterwarnings("ignore", category=category, module="seaborn")

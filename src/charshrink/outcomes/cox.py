@@ -6,10 +6,10 @@ Nothing here makes a table of all pairs of samples.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
 
 from charshrink.arrays import Bools, Floats, Ints
 
@@ -134,7 +134,7 @@ def kaplan_meier_band(time: Floats, event: Bools, at: Floats, z: float) -> tuple
     inside = (curve > 0) & (curve < 1)
     safe = np.where(inside, curve, 0.5)
     stretch = np.exp(z * np.sqrt(np.where(inside, sums[times.searchsorted(at, "right")], 0)) / -np.log(safe))
-    limit = float(ndtr(-z)) ** (1 / len(time))
+    limit = NormalDist().cdf(-z) ** (1 / len(time))
     return np.where(inside, safe**stretch, curve * limit), np.where(
         inside, safe ** (1 / stretch), 1 - (1 - curve) * limit
     )
@@ -153,6 +153,8 @@ def logrank_p(time: Floats, event: Bools, group: Ints) -> float:
     excess = deaths.sum(axis=0) - d @ shares
     covariance = np.diag(weights @ shares) - (shares.T * weights) @ shares
     freedom = np.linalg.matrix_rank(covariance, 1e-9)
+    from scipy.special import chdtrc  # every job imports this module, and few need SciPy's slow one
+
     return float(chdtrc(freedom, excess @ np.linalg.pinv(covariance, 1e-9) @ excess)) if freedom else np.nan
 
 

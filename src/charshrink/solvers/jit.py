@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 
-from charshrink.fingerprint import fingerprint
+from charshrink.fingerprint import cache_home, fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,9 +34,9 @@ def _processor() -> str:
 @cache
 def _cache_folder(module: str) -> str:
     """A writable folder for this processor and this version of the module's source, or "" if there is none."""
-    home = os.environ.get("XDG_CACHE_HOME") or Path(os.path.expanduser("~"), ".cache")  # noqa: PTH111 (never raises)
     # The last resort serves accounts with no writable home, as some compute nodes have.
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home, Path(".snakemake").absolute())):
+    roots = os.environ.get("NUMBA_CACHE_DIR"), str(cache_home()), str(Path(".snakemake").absolute())
+    for root in filter(None, roots):
         folder = Path(root, "charshrink", _processor(), fingerprint(module))
         try:
             folder.mkdir(parents=True, exist_ok=True)

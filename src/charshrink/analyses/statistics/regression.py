@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
-from scipy.optimize import brentq
 from scipy.special import chdtrc, expit, fdtrc, ndtri, stdtrit
 
 from charshrink.analyses.statistics.inference import LEVEL
@@ -50,6 +49,8 @@ class Regression(NamedTuple):
         value, error = float(contrast @ self.coef), np.sqrt(inflation * contrast @ self.covariance @ contrast)
         if self.likelihood is None:
             return value + stdtrit(self.freedom, 1 - LEVEL / 2) * error * np.array([0, -1, 1])
+        from scipy.optimize import brentq  # the report imports this module, and starts sooner without it
+
         z = ndtri(1 - LEVEL / 2)
 
         def beyond(end: float) -> float:

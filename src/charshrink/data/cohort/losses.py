@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
-from scipy.special import chdtrc
 
 from charshrink.data.dataset import Dataset
 from charshrink.errors import InputError, listed
@@ -50,6 +49,8 @@ def differ(lost: Sequence[str], kept: Sequence[str]) -> bool:
     counts = np.array([[Counter(side)[level] for level in levels] for side in (lost, kept)], float)
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
     statistic = 2 * (counts * np.log(np.maximum(counts, 1) / expected)).sum()
+    from scipy.special import chdtrc  # slow to load, and needed only when samples were lost
+
     return bool(chdtrc(len(levels) - 1, statistic) < LOPSIDED)
 
 

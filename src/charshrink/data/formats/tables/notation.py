@@ -32,7 +32,7 @@ def is_missing(cell: str) -> bool:
 
 def looks_numeric(cell: str) -> bool:
     """Whether a cell is a number under some convention."""
-    return _NUMBER_LIKE.fullmatch(cell.strip()) is not None
+    return (cell.isascii() and cell.replace(".", "", 1).isdigit()) or _NUMBER_LIKE.fullmatch(cell.strip()) is not None
 
 
 class Notation(NamedTuple):
