@@ -24,7 +24,7 @@ from charshrink.study.screening import screen
 from charshrink.study.splits import Split, draw_split
 
 Work = Callable[[], Any]
-RELEASE = "760d2b2"
+RELEASE = "05ac1dd"
 
 # Every setting of `signature` was chosen on DESIGN. HELD_OUT prompted one change, the biases; FRESH prompted none.
 DESIGN = (

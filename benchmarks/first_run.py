@@ -14,7 +14,7 @@ from charshrink.cli import pipeline_folder
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        sources, runs = (released(scratch), pipeline_folder()), {"make demo": ["demo"]}
+        sources, runs = (released(scratch), pipeline_folder()), {"make demo": ["demo", "study"]}
         X, y = synthetic(60, 2000)
         for classes in (2, 3):
             table = pd.DataFrame(X.round(3)).add_prefix("g").rename(index="s{}".format)
@@ -24,6 +24,5 @@ def main() -> None:
         for number, (what, words) in enumerate(runs.items()):
             folders = [scratch / f"{number}_{i}" for i in range(len(sources))]
             then = timed(folders[0], sources[0], *words, NUMBA_CACHE_DIR=f"{folders[0]}_cache")
-            todays = ["demo", "study"] if words == ["demo"] else words
-            now = timed(folders[1], sources[1], *todays, NUMBA_CACHE_DIR=f"{folders[1]}_cache")
+            now = timed(folders[1], sources[1], *words, NUMBA_CACHE_DIR=f"{folders[1]}_cache")
             show(f"{what}, {RELEASE} / now", then / now, f"{then:.0f} s, {now:.0f} s")

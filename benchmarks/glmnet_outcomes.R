@@ -1,4 +1,5 @@
-# cv.glmnet at its defaults, for a number (one column of y) or a survival time (two). It prints each test sample's score.
+# cv.glmnet at its defaults, for 0 or 1, a number, or a survival time (two columns of y). It prints each test
+# sample's score.
 # Arguments: a folder that glmnet.py wrote, "accuracy" or "time", and the number of folds.
 suppressMessages(library(glmnet))
 arguments <- commandArgs(TRUE)
@@ -7,7 +8,7 @@ y <- as.matrix(read.table(file.path(folder, "y")))
 path <- file.path(folder, "X")
 X <- matrix(readBin(path, "double", file.size(path) / 8), nrow = nrow(y), byrow = TRUE)
 tests <- lapply(strsplit(readLines(file.path(folder, "tests")), " "), as.integer)
-family <- if (ncol(y) == 2) "cox" else "gaussian"
+family <- if (ncol(y) == 2) "cox" else if (all(y %in% 0:1)) "binomial" else "gaussian"
 if (family == "cox") colnames(y) <- c("time", "status")
 
 tuned <- function(train, alpha) {

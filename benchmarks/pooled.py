@@ -1,0 +1,111 @@
+"""Signatures from several cohorts, on each held-out one: beside one other cohort's, and beside cv.glmnet."""
+
+import tempfile
+from functools import partial
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.common import entry_of, peak_memory, race, real_path, show
+from benchmarks.glmnet import glmnet_predictions
+from charshrink.analyses.validation.cohorts import External, batches
+from charshrink.data.dataset import Dataset
+from charshrink.study.final import fit_all_samples
+from charshrink.study.pool import prepare_pool
+from charshrink.study.protocol import ALL, Protocol
+from charshrink.study.validation import hold_out_batches
+
+FAMILIES = {
+    "glioma": ("glioma_freije", "glioma_petalidis", "glioma_phillips", "glioma_sun"),
+    "prostate": ("prostate_yu", "prostate_lapointe", "prostate_tomlins", "prostate_varambally"),
+    "breast_er": ("breast_er_vdx", "breast_er_nki", "breast_er_expo"),
+    "stem cells": ("stemcells_pooled",),
+    "breast": ("breast_nki", "breast_vdx", "breast_hatzis_desmedt", "breast_asuri"),
+    "ovarian": ("ovarian_tcga", "ovarian_gse51088"),
+    "dlbcl": ("dlbcl_lenz_chop", "dlbcl_lenz_rchop"),
+}
+PANEL = 10
+
+
+def pooled(names: tuple[str, ...]) -> Dataset:
+    first, *others = ({"name": n, "source": str(real_path(n)), "transform": "auto", **entry_of(n)} for n in names)
+    return prepare_pool(first if others else first | {"cohort": "study"}, others)
+
+
+def held_out(pool: Dataset, protocol: Protocol) -> pd.Series:
+    """Each cohort's AUC or C-index, under a model of the others."""
+    table = batches(External(pool, hold_out_batches(pool, pool.batch, "signature", ALL, protocol)))
+    return table[table["chosen"]].set_index("batch")[pool.outcome.signal_score]
+
+
+def from_one_other(pool: Dataset) -> pd.Series:
+    """The mean over the other cohorts, each of which trains a model alone."""
+    pairs = [pool.subset(np.concatenate(pair)) for pair in combinations(pool.batches().values(), 2)]
+    return pd.concat(held_out(pair, Protocol()) for pair in pairs).groupby(level=0).mean()
+
+
+def of_glmnet(pool: Dataset) -> pd.DataFrame:
+    """On the same matrix, standardised within cohorts. Several classes are each fitted against the rest."""
+    names, tests = zip(*pool.batches().items())
+    marks = [pool.labels == j for j in range(len(pool.classes))]
+    responses = [mark.astype(float) for mark in marks[len(marks) == 2 :]] or [pool.response]
+    fits = pd.concat(glmnet_predictions(pool.values, response, tests) for response in responses)
+    found: dict[str, dict[str, float]] = {}
+    for (method, split), part in fits.groupby(["method", "split"]):
+        scores, outcome = np.column_stack(list(part["scores"])), pool.outcome.take(tests[split - 1])
+        if pool.classes:  # their log probabilities
+            scores = -np.logaddexp(0, -(np.hstack([-scores, scores]) if len(marks) == 2 else scores))
+        found.setdefault(f"glmnet {method}", {})[names[split - 1]] = outcome.score(scores)[outcome.signal_score]
+    return pd.DataFrame(found).drop(columns="glmnet lasso_25")
+
+
+def accuracy() -> None:
+    tables = []
+    for family, names in FAMILIES.items():
+        pool = pooled(names)
+        ours = {
+            "pooled": held_out(pool, Protocol()),
+            "one other": from_one_other(pool),
+            f"panel of {PANEL}": held_out(pool, Protocol(max_genes=PANEL)),
+        }
+        tables.append(pd.DataFrame(ours).join(of_glmnet(pool)).assign(family=family, score=pool.outcome.signal_score))
+        print(tables[-1].round(3).to_string(), flush=True)
+    table = pd.concat(tables)
+    print(table.groupby(["score", "family"], sort=False).mean().round(3).to_string())
+    print(
+        "The mean over all held-out cohorts:", table.drop(columns="family").groupby("score").mean().round(3), sep="\n"
+    )
+
+
+def study_of_synthetic(folder: Path, cohorts: int) -> partial[None]:
+    """Reading, pooling, the final fit and every held-out cohort, for cohorts of 60 samples and 2,000 genes."""
+    rng, entries = np.random.default_rng(0), []
+    for number in range(cohorts):
+        y = np.arange(60) % 2
+        X = rng.normal(size=(60, 2000)) + rng.normal(size=2000) + 0.5 * np.outer(y, np.arange(2000) < 30)
+        table = pd.DataFrame(X.round(3), [f"s{number}_{i}" for i in range(60)]).add_prefix("g")
+        table.assign(**{"class": y}).to_csv(path := folder / f"{number}.csv", index_label="sample")
+        entries.append({"name": f"c{number}", "source": str(path), "label": "class", "transform": "none"})
+
+    def work(first: dict[str, str], *others: dict[str, str]) -> None:
+        pool = prepare_pool(first, others)
+        fit_all_samples(pool, "signature", ALL, Protocol())
+        held_out(pool, Protocol())
+
+    return partial(work, *entries)
+
+
+def growth() -> None:
+    for few in (4, 10):
+        with tempfile.TemporaryDirectory() as folder:
+            works = [study_of_synthetic(Path(folder), cohorts) for cohorts in (few, 10 * few)]
+            (small, large), (less, more) = race(*works, rounds=2), map(peak_memory, works)
+        show(f"{10 * few} synthetic cohorts / {few}: time", large / small, f"{large:.1f} s, {small:.1f} s")
+        show(f"{10 * few} synthetic cohorts / {few}: memory", more / less, f"{more / 1e6:.0f} MB, {less / 1e6:.0f} MB")
+
+
+def main() -> None:
+    accuracy()
+    growth()
