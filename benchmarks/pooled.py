@@ -68,7 +68,7 @@ def accuracy() -> None:
         ours = {
             "pooled": held_out(pool, Protocol()),
             "one other": from_one_other(pool),
-            f"panel of {PANEL}": held_out(pool, Protocol(max_genes=PANEL)),
+            f"panel of {PANEL}": held_out(pool, Protocol(panels=(PANEL,))),
         }
         tables.append(pd.DataFrame(ours).join(of_glmnet(pool)).assign(family=family, score=pool.outcome.signal_score))
         print(tables[-1].round(3).to_string(), flush=True)
