@@ -90,7 +90,8 @@ def with_signal(kind, seed):
         yield "sensitivity and specificity", holds(row, "specificity", spared)
         yield "sensitivity and specificity in a cohort", holds(tested, "sensitivity", found)
         yield "sensitivity and specificity in a cohort", holds(tested, "specificity", spared)
-        yield "predictive values", holds(row, "ppv", found * prior / (found * prior + (1 - spared) * (1 - prior)))
+        if called.any():
+            yield "predictive values", holds(row, "ppv", found * prior / (found * prior + (1 - spared) * (1 - prior)))
     if kind == "survival":
         yield from _of_survival(study, tested, everyone, scores[:, 0])
 

@@ -70,6 +70,10 @@ class Adapter:
             said = " ".join(str(error).split())[:300].rstrip(".")
             raise InputError("estimators", f"{self.name} {what} ({type(error).__name__}: {said})", cure) from None
 
+    def _diverged(self) -> tuple[type[Exception], ...]:
+        """A fit that overflows, as under too weak a penalty, rules out its setting if the grid has another."""
+        return (ArithmeticError,) if len(self.grid) > 1 else ()
+
     def _built(self, setting: Setting) -> Any:
         given = deepcopy({**self.declaration.get("parameters", {}), **setting})
         estimator = self._class(**{name: value for name, value in given.items() if "__" not in name})
@@ -84,7 +88,7 @@ class Adapter:
     def fits(
         self, X: Floats, outcome: Outcome, settings: Sequence[Setting], held: Floats | None = None
     ) -> Iterator[Fitted | None]:
-        """A fit for each setting, or None for one that cannot predict the `held` rows or blends of its own.
+        """A fit for each setting. It is None if it diverges, or cannot predict the `held` rows or blends of its own.
 
         With `warm_start` among the parameters, each starts from the one before.
         """
@@ -97,21 +101,19 @@ class Adapter:
         unseen = np.vstack([0.8 * Z[first] + 0.2 * Z[second], *([] if held is None else [(held - centre) / spread])])
         estimator: Any = None
         for setting in settings:
-            with self._reported(
-                f"cannot be fitted to {KIND[outcome.kind].noun}",
-                "Check that it serves this outcome, and its `parameters` and `grid`",
-            ):
-                warm = estimator is not None and self.declaration.get("parameters", {}).get("warm_start")
-                estimator = deepcopy(estimator).set_params(**setting) if warm else self._built(setting)
-                _check_kind(estimator, outcome.kind)
-                converged = self._fit(estimator, Z, y)
             try:
+                cure = "Check that it serves this outcome, and its `parameters` and `grid`"
+                with self._reported(f"cannot be fitted to {KIND[outcome.kind].noun}", cure, *self._diverged()):
+                    warm = estimator is not None and self.declaration.get("parameters", {}).get("warm_start")
+                    estimator = deepcopy(estimator).set_params(**setting) if warm else self._built(setting)
+                    _check_kind(estimator, outcome.kind)
+                    converged = self._fit(estimator, Z, y)
                 with self._predicting(NoPredictionError):
                     raw, linear, calibrated = own_scores(estimator, Z, outcome, unseen)
                     if outcome.kind == SURVIVAL:  # a risk has no scale of its own
                         risk = raw(Z)
                         level, unit = -risk.mean() / (risk.std() or 1.0), 1 / (risk.std() or 1.0)
-            except NoPredictionError:
+            except (NoPredictionError, ArithmeticError):
                 yield None
                 continue
             if linear:

@@ -106,8 +106,11 @@ class GridSearch:
         warm = self._adapter.declaration.get("parameters", {}).get("warm_start")
         for fit in self._adapter.fits(self._X, self._outcome, grid[0 if warm else place : place + 1]):
             self._count(fit)
-        if fit is None:
-            raise self._adapter.no_prediction()
+        if fit is None:  # it served in the folds, but not on all the samples
+            self.loss[place] = np.nan
+            if np.isnan(self.loss).all():
+                raise self._adapter.no_prediction()
+            return self.choose(one_se)
         status = Status(fit.converged, 0, 0.0)
         if self._linear and fit.linear:
             rule = Rule(slope * fit.linear[0], slope * fit.linear[1], status, {})

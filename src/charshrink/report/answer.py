@@ -89,7 +89,8 @@ def rival_lines(results: Results, random: bool) -> list[str]:
     lines, given = [verdict(results)], results.about.get("signatures", {})
     scores = results.at_final_k("summary").set_index("method")[results.score_name]
     for name in given if len(given) <= MOST_NAMED else ():
-        lines.append(f"{name} scores {results.score.text(scores[name])}, with {found_in_words(given[name])}.")
+        score = results.score.text(scores[name])
+        lines.append(f"For {name}, with {found_in_words(given[name])}, the {results.score.label} is {score}.")
     return list(filter(None, [*lines, _random_line(results) if random else ""]))
 
 

@@ -11,6 +11,8 @@ from charshrink.report.kinds import wording_for
 from charshrink.report.phrases import counted, with_interval
 from charshrink.results.folder import Results
 
+FEW_TO_PREDICT = 4  # cohorts, whose prediction interval is wide whatever they show
+
 
 def external_lines(results: Results, stages: Collection[str]) -> list[str]:
     lines = _pooled_lines(results) if "pooled" in stages else _batch_lines(results) if "batches" in stages else []
@@ -107,6 +109,8 @@ def _pooled_lines(results: Results) -> list[str]:
     else:
         ends = " to ".join(score.number(row[f"prediction_{end}"]) for end in ("low", "high"))
         lines = [f"In a new cohort, expect the {score.label} to be {ends} (95% prediction interval)."]
+        if row["cohorts"] <= FEW_TO_PREDICT and row["prediction_low"] < row["baseline"] < row["low"]:
+            lines = [f"{row['cohorts']} cohorts are too few to say what to expect in a new one ({score.label} {ends})."]
     if results.classes:
         error = combined(results, "error")
         guessing = results.score.text(error["baseline"])

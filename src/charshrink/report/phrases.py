@@ -25,4 +25,4 @@ def counted(count: int, noun: str) -> str:
 
 
 def share_in_words(share: float) -> str:
-    return "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
