@@ -9,6 +9,7 @@ import re
 import shutil
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -55,10 +56,11 @@ def test_the_stored_model_of_format_3_predicts_as_it_did(capsys):
     assert capsys.readouterr().out == (stored / "model_format_3.tsv").read_text()
 
 
-def test_the_stored_model_of_format_4_predicts_as_it_did(capsys):
-    stored = ROOT / "tests/stored"
-    assert main(["predict", str(stored / "model_format_4.json"), str(stored / "model_format_4_synthetic.csv")]) == 0
-    assert capsys.readouterr().out == (stored / "model_format_4.tsv").read_text()
+@pytest.mark.parametrize("version", [4, 5])
+def test_the_stored_model_of_a_later_format_predicts_as_it_did(capsys, version):
+    stored = f"{ROOT}/tests/stored/model_format_{version}"
+    assert main(["predict", f"{stored}.json", f"{stored}_synthetic.csv"]) == 0
+    assert capsys.readouterr().out == Path(f"{stored}.tsv").read_text()
 
 
 def test_a_model_of_format_3_migrates_whole(tmp_path):

@@ -99,10 +99,7 @@ def test_new_samples_in_those_shapes_are_called_rightly(shared, monkeypatch, cap
     assert main(json.loads(Path("expected.json").read_text())["command"]) == 0
     output = capsys.readouterr()
     table = pd.read_csv(io.StringIO(output.out), sep="\t")
-    assert table["predicted"].tolist() == (["healthy", "sick"] * samples)[:samples] or table["sample"].tolist() == [
-        "sick1"
-    ]
-    assert table["predicted"].iloc[-1] == "sick" and len(table) == samples
+    assert table["predicted"].tolist() == (["healthy", "sick"] * samples)[-samples:]
     assert table["unfamiliar"].sum() <= samples / 8 and "depend on all genes" not in output.err
 
 

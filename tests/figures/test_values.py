@@ -216,3 +216,70 @@ def test_the_simulation(name, measures):
         for bars, method in zip(axes.containers, legend(figure), strict=True):
             own = table[table["method"].map(LABELS) == method]
             assert_line(bars.lines[0], own["classes"], (100 if "%" in axes.get_ylabel() else 1) * own[measure])
+
+
+def spans(collection):
+    return [[start[0], end[0]] for start, end in collection.get_segments()]
+
+
+def test_the_forest_of_cohorts(studied):
+    results = studied["pooled"]
+    cohorts, combined = results.of_primary("batches"), results.of_primary("meta_analysis").set_index("measure")
+    figure = drawn("meta_analysis", results)
+    assert labels(figure.axes[0].yaxis) == ["pooled (66)", "second (66)", "third (66)", "Combined", "A new cohort"]
+    for axes, name, scale, axis in zip(figure.axes, ("auc", "error"), (1, 100), ("AUC", "Test error (%)"), strict=True):
+        intervals, points, predicted = axes.collections
+        assert axes.get_xlabel() == axis
+        assert_allclose(points.get_offsets()[:, 0], scale * cohorts[name])
+        assert_allclose(spans(intervals), scale * cohorts[[f"{name}_low", f"{name}_high"]])
+        assert_allclose(axes.patches[0].get_xy()[:3, 0] / scale, list(combined.loc[name, ["low", "estimate", "high"]]))
+        assert_allclose(
+            spans(predicted)[0], scale * combined.loc[name, ["prediction_low", "prediction_high"]].astype(float)
+        )
+    assert_allclose(figure.axes[1].lines[0].get_xdata()[:3], 100 * 36 / 66, rtol=1e-5)
+
+
+def test_the_genes_and_the_samples_by_cohort(studied):
+    results = studied["pooled"]
+    axes, table = drawn("gene_cohorts", results).axes[0], results.table("gene_cohorts")
+    assert_allclose(
+        mesh(axes), table.pivot_table("effect", "cohort", "probe").loc[labels(axes.yaxis), labels(axes.xaxis)]
+    )
+    figure, table = drawn("cohort_samples", results), results.table("cohort_samples")
+    for axes, when in zip(figure.axes, ("before", "after"), strict=True):
+        assert axes.get_title().lower().startswith(when)
+        for line, name in zip(axes.lines, legend(figure), strict=True):
+            assert_line(line, *table.loc[table["cohort"] == name, [f"pc1_{when}", f"pc2_{when}"]].T.to_numpy())
+    apart = table.groupby("cohort")[["pc1_before", "pc1_after"]].mean().std()
+    assert apart["pc1_before"] > 10 * apart["pc1_after"]
+
+
+@pytest.mark.parametrize("name", ["adjusted", "validation_adjusted"])
+def test_the_forest_of_the_multivariable_model(studied, name):
+    (axes,), table = drawn(name, studied["survival"]).axes, studied["survival"].table(name)
+    assert labels(axes.yaxis) == ["signature, one standard deviation", "age, per 10"]
+    assert_line(axes.lines[1], table["effect"], [0, 1])
+    assert_allclose(spans(axes.collections[0]), table[["low", "high"]])
+    assert axes.get_xlabel() == "Hazard ratio"
+    assert table["low"][0] > 1
+
+
+def test_the_roc_curves_at_the_horizons(studied):
+    (axes,), table = drawn("horizon_roc", studied["survival"]).axes, studied["survival"].table("horizon_roc")
+    texts = axes.get_legend().get_texts()
+    for line, text, (horizon, own) in zip(axes.lines[1:], texts, table.groupby("horizon"), strict=True):
+        assert_allclose(line.get_xydata()[-len(own) :], own[["fpr", "tpr"]])
+        assert text.get_text() == f"{own['auc'].iloc[0]:.2f} at {horizon:g} months"
+        assert np.trapezoid(own["tpr"], own["fpr"]) == pytest.approx(own["auc"].iloc[0], abs=0.02)
+
+
+def test_the_patients_in_order_of_risk(studied):
+    table = studied["survival"].table("expression")
+    risk, outcomes, genes = drawn("expression", studied["survival"]).axes
+    places, died = np.arange(len(table)) + 0.5, table["event"] == 1
+    assert table["score"].is_monotonic_increasing
+    assert_line(risk.lines[0], places, table["score"])
+    assert_line(outcomes.lines[0], places[died], table["time"][died])
+    assert outcomes.get_ylabel() == "Time (months)"
+    assert_allclose(mesh(genes).T, table[[f"z_{gene}" for gene in labels(genes.yaxis)]])
+    assert table["z_" + labels(genes.yaxis)[0]].corr(table["score"]) > 0.5

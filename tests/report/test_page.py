@@ -61,7 +61,8 @@ def test_the_primary_method_speaks_and_cautions_follow(page, results):
     (real, noise), summary = texts(page, ".lead"), read_tsv(results / "real/summary.tsv").set_index("method")
     assert real.startswith(f"Signature has a test error of {summary.loc['signature', 'error']:.1%}")
     assert "On the cohort other (48 samples)" in real and "On batches that it has not seen" in real
-    assert "differs significantly from Signature" in real or "Signature is significantly" in real
+    assert read_tsv(results / "real/comparisons.tsv")["p_primary"].min() > 0.05
+    assert "No other method differs significantly from Signature" in real
     assert "have the ID of a training sample" in texts(page, "#set-1 .cautions")[0]
     assert read_tsv(results / "real/audit.tsv").set_index("variable").loc["site", "finding"] == "associated"
     assert (

@@ -20,6 +20,8 @@ def run_study(folder):
         age = np.random.default_rng(seed).integers(40, 80, len(X))
         write_frame(folder / f"{name}_followed.csv", X, None, [f"{name}{i}" for i in range(len(X))], age=age, **columns)
     (folder / "sets.gmt").write_text("planted\t\t" + "\t".join(f"g{i}" for i in range(0, 10)) + "\n")
+    write_frame(folder / "third.csv", 2 + planted(y, 60, 1.0, 2), None, None, diagnosis=diagnosis)
+    (folder / "theirs.tsv").write_text("gene\tweight\ng0\t1\ng20\t2\nabsent\t1\n")
     followed = {"source": "first_followed.csv", "validate": [{"name": "second", "source": "second_followed.csv"}]}
     datasets = [
         {"name": "classes", "source": "first.csv", "validate": [{"name": "second", "source": "second.csv"}]},
@@ -28,8 +30,15 @@ def run_study(folder):
             "time": "months",
             "event": "died",
             "covariates": ["age"],
+            "signatures": ["theirs.tsv"],
             "ignore": ["weight"],
             **followed,
+        },
+        {
+            "name": "pooled",
+            "source": "first.csv",
+            "label": "diagnosis",
+            "pool": [{"name": name, "source": f"{name}.csv"} for name in ("second", "third")],
         },
         {"name": "number", "outcome": "weight", "ignore": ["months", "died", "age"], **followed},
     ]

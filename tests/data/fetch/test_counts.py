@@ -6,6 +6,7 @@ import shlex
 
 import numpy as np
 import pytest
+from running import COMMAND, execute
 from server import serving
 
 from charshrink.cli import main
@@ -13,6 +14,7 @@ from charshrink.data.cohort.steps import prepare
 from charshrink.data.fetch import download as fetching
 from charshrink.data.fetch.download import download, download_annotation
 from charshrink.errors import InputError
+from charshrink.results.tsv import read_tsv
 
 FOLDER = "/series/GSE7nnn/GSE7001/matrix/"
 COUNTS = "/rnaseq_counts/GSE7nnn/GSE7001_raw_counts_GRCh38.p13_NCBI.tsv.gz"
@@ -126,7 +128,7 @@ def test_the_real_counts_of_gse164073(shared):
     name, table = "GSE164073_series_matrix.txt.gz", "GSE164073_raw_counts_GRCh38.p13_NCBI.tsv.gz"
     files = {
         f"/series/GSE164nnn/GSE164073/matrix/{name}": (folder / name).read_bytes(),
-        f"/rnaseq_counts/GSE164nnn/{table}": (folder / table).read_bytes(),
+        f"/rnaseq_counts/GSE164nnn/{table}": table,
         GENES: (folder / "Human.GRCh38.p13.annot.tsv.gz").read_bytes(),
     }
     with serving(files) as server:
@@ -135,3 +137,20 @@ def test_the_real_counts_of_gse164073(shared):
     dataset = prepare("series.gz", {"label": "infection", "annotation": "genes.gz"})
     assert dataset.values.shape == (18, 39376) and dataset.symbols[0] == "DDX11L1"
     assert np.bincount(dataset.labels).tolist() == [9, 9]
+
+
+@pytest.mark.slow
+def test_a_real_series_goes_from_its_accession_to_a_report(shared, tmp_path):
+    folder, name = shared / "data/geo/rnaseq", "GSE164073"
+    files = {
+        f"/series/GSE164nnn/{name}/matrix/{name}_series_matrix.txt.gz": f"{name}_series_matrix.txt.gz",
+        f"/rnaseq_counts/GSE164nnn/{table}": table,
+        GENES: "Human.GRCh38.p13.annot.tsv.gz",
+    }
+    with serving({address: (folder / file).read_bytes() for address, file in files.items()}) as server:
+        output = execute(
+            tmp_path, *COMMAND, "analyse", name, "--label=infection", "--splits=5", f"--geo-url={server.url}"
+        )
+    assert "18 samples read, 18 studied" in output
+    assert "NCBI" in (tmp_path / "results/report.html").read_text()
+    assert read_tsv(tmp_path / f"results/{name}/gene_evidence.tsv")["symbol"].str.match("[A-Z]").mean() > 0.9
