@@ -2,20 +2,23 @@
 
 import tempfile
 from functools import partial
-from itertools import combinations
+from itertools import permutations
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import entry_of, peak_memory, race, real_path, show
+from benchmarks.common import entry_of, peak_memory, race, real, real_path, show
 from benchmarks.glmnet import glmnet_predictions
-from charshrink.analyses.validation.cohorts import External, batches
+from charshrink.analyses.validation.cohorts import External, batches, validation
+from charshrink.data.cohort.steps import prepare
 from charshrink.data.dataset import Dataset
+from charshrink.study.cohort import prepare_cohort
 from charshrink.study.final import fit_all_samples
 from charshrink.study.pool import prepare_pool
 from charshrink.study.protocol import ALL, Protocol
-from charshrink.study.validation import hold_out_batches
+from charshrink.study.validation import hold_out_batches, validate_cohort
 
 FAMILIES = {
     "glioma": ("glioma_freije", "glioma_petalidis", "glioma_phillips", "glioma_sun"),
@@ -29,9 +32,12 @@ FAMILIES = {
 PANEL = 10
 
 
-def pooled(names: tuple[str, ...]) -> Dataset:
-    first, *others = ({"name": n, "source": str(real_path(n)), "transform": "auto", **entry_of(n)} for n in names)
-    return prepare_pool(first if others else first | {"cohort": "study"}, others)
+def entries_of(names: tuple[str, ...]) -> list[dict[str, Any]]:
+    """A config entry for each cohort. A family of one file has its cohorts in the column `study`."""
+    entries = [{"name": name, "source": str(real_path(name)), "transform": "auto", **entry_of(name)} for name in names]
+    if len(entries) > 1:
+        return entries
+    return [entries[0] | {"name": study, "where": {"study": [study]}} for study in real(names[0]).batches("study")]
 
 
 def held_out(pool: Dataset, protocol: Protocol) -> pd.Series:
@@ -40,10 +46,16 @@ def held_out(pool: Dataset, protocol: Protocol) -> pd.Series:
     return table[table["chosen"]].set_index("batch")[pool.outcome.signal_score]
 
 
-def from_one_other(pool: Dataset) -> pd.Series:
-    """The mean over the other cohorts, each of which trains a model alone."""
-    pairs = [pool.subset(np.concatenate(pair)) for pair in combinations(pool.batches().values(), 2)]
-    return pd.concat(held_out(pair, Protocol()) for pair in pairs).groupby(level=0).mean()
+def from_one_other(entries: list[dict[str, Any]]) -> pd.Series:
+    """Each cohort's mean score as the validation cohort of each of the others."""
+    scores = []
+    for own, other in permutations(entries, 2):
+        training = prepare(own["source"], own)
+        cohort = prepare_cohort(other["source"], other, training)
+        record = validate_cohort(training, cohort, other["name"], "signature", ALL, Protocol())[1]
+        table = validation(External(training, [record], {other["name"]: cohort}))
+        scores.append(table[table["chosen"]].set_index("cohort")[training.outcome.signal_score])
+    return pd.concat(scores).groupby(level=0).mean()
 
 
 def of_glmnet(pool: Dataset) -> pd.DataFrame:
@@ -64,10 +76,11 @@ def of_glmnet(pool: Dataset) -> pd.DataFrame:
 def accuracy() -> None:
     tables = []
     for family, names in FAMILIES.items():
-        pool = pooled(names)
+        first, *others = entries_of(names)
+        pool = prepare_pool(first, others)
         ours = {
             "pooled": held_out(pool, Protocol()),
-            "one other": from_one_other(pool),
+            "one other": from_one_other([first, *others]),
             f"panel of {PANEL}": held_out(pool, Protocol(panels=(PANEL,))),
         }
         tables.append(pd.DataFrame(ours).join(of_glmnet(pool)).assign(family=family, score=pool.outcome.signal_score))

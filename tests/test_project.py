@@ -113,9 +113,12 @@ def test_a_script_finds_the_package_in_a_bare_environment(tmp_path):
         assert script.stem == "bootstrap" or "import bootstrap" in script.read_text().partition("from charshrink")[0]
 
 
-def test_the_python_examples_in_the_docs():
-    text = re.sub(r"^```.*", "", (ROOT / "docs/python.md").read_text(), flags=re.MULTILINE)
-    results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0))
+@pytest.mark.parametrize("page", [pytest.param("python.md", marks=pytest.mark.slow), "estimators.md"])
+def test_the_python_examples_in_the_docs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = re.sub(r"^```.*", "", (ROOT / "docs" / page).read_text(), flags=re.MULTILINE)
+    examples = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
+    results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert results.attempted > 20 and not results.failed
 
 
@@ -126,7 +129,9 @@ def test_public_names_document_their_parameters_and_their_examples_run(name, tmp
     item = getattr(module, name)
     text = inspect.getdoc(item)
     described = {word for line in re.findall(r"^(\S.*) : ", text, re.MULTILINE) for word in line.split(", ")}
-    assert "Examples\n--------" in text and f"`{name}" in (ROOT / "docs/python.md").read_text()
+    assert "Examples\n--------" in text and any(
+        f"`{name}" in (ROOT / "docs" / page).read_text() for page in ("python.md", "estimators.md")
+    )
     assert "%(" not in text
     assert name.endswith("Warning") or set(inspect.signature(item).parameters) <= described
     examples = doctest.DocTestParser().get_doctest(text, dict(vars(inspect.getmodule(item))), name, None, 0)

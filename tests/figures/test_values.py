@@ -51,7 +51,7 @@ def test_boxplots(studied, name, data, column, scale, axis):
     for box in boxes:
         method = labels(axes.xaxis)[round(np.mean(box.median.get_xdata()))]
         k = legend(figure)[[key.get_facecolor() for key in keys].index(box.box.get_facecolor())].split()[2]
-        values = scale * table.loc[(table["method"].map(LABELS) == method) & (table["k"] == k), column]
+        values = scale * table.loc[(table["method"].replace(LABELS) == method) & (table["k"] == k), column]
         heights = box.box.get_path().vertices[:, 1]
         assert_allclose([heights.min(), box.median.get_ydata()[0], heights.max()], values.quantile([0.25, 0.5, 0.75]))
         if name != "model_size":
@@ -85,7 +85,7 @@ def test_roc(studied):
     for axes, name in zip(figure.axes, "abc", strict=True):
         assert (axes.get_title(), axes.get_xlabel()) == (name, "False positive rate")
         for line, method in zip(axes.lines[1:], legend(figure), strict=True):
-            curve = table[(table["method"].map(LABELS) == method) & (table["class"] == name)]
+            curve = table[(table["method"].replace(LABELS) == method) & (table["class"] == name)]
             assert_line(line, [0, *curve["fpr"]], [0, *curve["tpr"]])
             assert line.get_label() == f"{curve['auc'].iloc[0]:.3f}"
 
@@ -119,7 +119,7 @@ def test_panels_and_permutations(studied):
     results = studied["classes"]
     figure, table = drawn("panels", results), results.at_final_k("panels")
     for bars, method in zip(figure.axes[0].containers, legend(figure), strict=True):
-        own = table[table["method"].map(LABELS) == method]
+        own = table[table["method"].replace(LABELS) == method]
         assert labels(figure.axes[0].xaxis) == ["4", "12"]
         assert_allclose(bars.lines[0].get_xydata()[:, 1], 100 * own["error"])
         assert_allclose(np.array(bars.lines[2][0].get_segments())[:, :, 1], 100 * own[["error_low", "error_high"]])
@@ -214,7 +214,7 @@ def test_the_simulation(name, measures):
     figure = drawn(name, table, LABELS)
     for axes, measure in zip(figure.axes, measures, strict=True):
         for bars, method in zip(axes.containers, legend(figure), strict=True):
-            own = table[table["method"].map(LABELS) == method]
+            own = table[table["method"].replace(LABELS) == method]
             assert_line(bars.lines[0], own["classes"], (100 if "%" in axes.get_ylabel() else 1) * own[measure])
 
 

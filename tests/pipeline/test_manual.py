@@ -45,10 +45,11 @@ def follow(page, folder):
 
 
 @pytest.mark.slow
-def test_the_tutorial(shared, tmp_path):
+@pytest.mark.parametrize("page", ["tutorial.md", "pooling.md"])
+def test_an_example_on_real_data(page, shared, tmp_path):
     with serving(mirror_of_geo(shared)) as server:
         (tmp_path / "config.yaml").write_text(f"geo_url: {server.url}\n")
-        follow("tutorial.md", tmp_path)
+        follow(page, tmp_path)
 
 
 @pytest.mark.slow

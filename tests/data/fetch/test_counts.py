@@ -142,6 +142,7 @@ def test_the_real_counts_of_gse164073(shared):
 @pytest.mark.slow
 def test_a_real_series_goes_from_its_accession_to_a_report(shared, tmp_path):
     folder, name = shared / "data/geo/rnaseq", "GSE164073"
+    table = f"{name}_raw_counts_GRCh38.p13_NCBI.tsv.gz"
     files = {
         f"/series/GSE164nnn/{name}/matrix/{name}_series_matrix.txt.gz": f"{name}_series_matrix.txt.gz",
         f"/rnaseq_counts/GSE164nnn/{table}": table,

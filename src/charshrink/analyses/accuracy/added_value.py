@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from charshrink.analyses.scoring import Scoring
-from charshrink.analyses.statistics.inference import LEVEL, RESAMPLING_VARIANCE, UNKNOWN, named, paired_gain
+from charshrink.analyses.statistics.inference import RESAMPLING_VARIANCE, UNKNOWN, named, paired_gain
 from charshrink.analyses.statistics.units import units
 from charshrink.arrays import Floats
 from charshrink.data.cohort.interactions import interactions, learn_terms
@@ -20,6 +20,8 @@ from charshrink.data.dataset import Dataset
 from charshrink.outcomes.base import Outcome
 from charshrink.outcomes.kinds import SCORES
 from charshrink.results.records import ADDED_MODELS, AddedRecord, Covariate
+
+BENT = 0.01  # the p-value of a bend; each false one is likely to make the whole curve seem significant
 
 
 class Added(NamedTuple):
@@ -110,7 +112,7 @@ def _in_round_units(values: Floats, spread: float) -> tuple[Floats, float]:
 
 
 def _straightened(term: Term, terms: Sequence[Term], outcome: Outcome, genes: Floats) -> Term:
-    """A number as a straight line, unless its curve fits significantly better."""
+    """A number as a straight line, unless its curve fits clearly better."""
     if term.straight is None:
         return term
     line, unit = term.straight
@@ -119,7 +121,7 @@ def _straightened(term: Term, terms: Sequence[Term], outcome: Outcome, genes: Fl
     bends = directions[:, sizes > 1e-6 * np.sqrt(len(line))] * np.sqrt(len(line))
     columns = np.hstack([bends, line, _columns([other for other in terms if other is not term], len(line))])
     fits = Scoring.of(outcome).regressions(outcome, genes, columns) if bends.size else ()
-    if any(fit.p(slice(1, 1 + bends.shape[1])) < LEVEL for fit in fits):
+    if any(fit.p(slice(1, 1 + bends.shape[1])) < BENT for fit in fits):
         return term
     return Term(term.name, f"per {unit:g}", line, np.ones(1))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 DEMO = "demo"
-DEMOS = (DEMO, "demo_validation", "demo_survival")  # the sources that are generated
+DEMOS = (DEMO, "demo_validation", "demo_survival", "demo_survival_validation")  # the sources that are generated
 NAMED = {
     "hgnc": "hgnc_complete_set.txt",
     "reactome": "ReactomePathways.gmt.zip",

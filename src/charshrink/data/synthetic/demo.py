@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from charshrink.arrays import Floats, Ints
+from charshrink.arrays import Bools, Floats, Ints
 from charshrink.data.formats.geo.gds import SYNTHETIC
 from charshrink.files import PathLike, atomic
 
@@ -35,28 +35,42 @@ def write_demo(path: PathLike, probes: int = 22_283, times: int = 1, *, validati
     _write_soft(path, 2**logs, {"disease state": np.array(list(CLASSES))[y]}, samples, ids, symbols)
 
 
-def write_survival_demo(path: PathLike, patients: int = 200, probes: int = 1000) -> None:
-    """A cohort whose hazard rises with age, with stage, and with a programme that the planted genes follow."""
+def write_survival_demo(path: PathLike, patients: int = 200, probes: int = 1000, *, validation: bool = False) -> None:
+    """A cohort whose hazard rises with age, with stage, and with a programme that the planted genes follow.
+
+    That for its `validation` has other patients, and an offset for each gene.
+    """
     rng = np.random.default_rng(1616)
-    programme, age, late = rng.normal(size=patients), rng.normal(62, 10, patients).round(), rng.random(patients) < 0.4
-    z = 0.5 * rng.normal(size=(probes // MODULE, patients))[np.arange(probes) // MODULE] + rng.normal(
-        size=(probes, patients)
-    )
-    planted = rng.choice(probes, PLANTED, replace=False)
-    z[planted] += rng.choice([-0.8, 0.8], (PLANTED, 1)) * programme
+    risks, z = _patients(patients, probes, rng)
+    planted, slopes = rng.choice(probes, PLANTED, replace=False), rng.choice([-0.8, 0.8], (PLANTED, 1))
+    annotations, levels = _follow_up(*risks, rng), rng.normal(8, 1.5, (probes, 1))
+    if validation:
+        risks, z = _patients(patients, probes, rng)
+        annotations, levels = _follow_up(*risks, rng), levels + rng.normal(0, 0.5, (probes, 1))
+    z[planted] += slopes * risks[0]
     symbols = [f"SYN{i:05d}" for i in range(probes)]
     for number, gene in enumerate(planted, 1):
         symbols[gene] = f"PLANTED{number:02d}"
+    samples = [f"SYNTHETIC{i + 1:03d}S{'V' * validation}" for i in range(patients)]
+    _write_soft(path, 2 ** (levels + 0.5 * z), annotations, samples, [f"syn{i:05d}_at" for i in range(probes)], symbols)
+
+
+def _patients(count: int, probes: int, rng: np.random.Generator) -> tuple[tuple[Floats, Floats, Bools], Floats]:
+    """Each one's programme, age, and whether the stage is late; and the genes' noise (probes×patients)."""
+    risks = rng.normal(size=count), rng.normal(62, 10, count).round(), rng.random(count) < 0.4
+    modules = rng.normal(size=(probes // MODULE, count))[np.arange(probes) // MODULE]
+    return risks, 0.5 * modules + rng.normal(size=(probes, count))
+
+
+def _follow_up(programme: Floats, age: Floats, late: Bools, rng: np.random.Generator) -> dict[str, Any]:
     death = rng.exponential(80 * np.exp(-0.8 * programme - 0.03 * (age - 62) - 0.7 * late))
-    seen = rng.uniform(24, 120, patients)
-    annotations = {
+    seen = rng.uniform(24, 120, len(age))
+    return {
         "os_months": np.ceil(np.minimum(death, seen)).astype(int).astype(str),
         "os_status": np.where(death <= seen, "dead", "alive"),
         "age": age.astype(int).astype(str),
         "stage": np.where(late, "late", "early"),
     }
-    samples, ids = [f"SYNTHETIC{i + 1:03d}S" for i in range(patients)], [f"syn{i:05d}_at" for i in range(probes)]
-    _write_soft(path, 2 ** (rng.normal(8, 1.5, (probes, 1)) + 0.5 * z), annotations, samples, ids, symbols)
 
 
 def _expression(y: Ints, probes: int, rng: np.random.Generator) -> tuple[Floats, list[str]]:
