@@ -188,6 +188,9 @@ def pooled(kind, seed):
     study, chance = study_of(pool, protocol), (kind != "numeric") / 2
     yield "mean over lopsided cohorts, with no signal", _combined(pool, protocol)["low"] <= chance
     yield "their splits, with no signal", table("summary", study).iloc[0][f"{name}_low"] <= chance
+    two = pool.subset(np.arange(120))
+    held_out = table("batches", External(two, hold_out_batches(two, "cohort", "signature", "all", protocol)))
+    yield "it works in each of two cohorts, with no signal", not (held_out[f"{name}_low"] > chance).all()
     listed = table("gene_evidence", study).iloc[:1].assign(probe=f"g{GENES - 1}")
     for _, row in table("gene_cohorts", Pooled(pool, pd.DataFrame(), listed)).iterrows():
         yield "a gene's effect in one cohort", holds(row, "", 0.0)

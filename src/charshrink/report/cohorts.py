@@ -8,7 +8,7 @@ import numpy as np
 from charshrink.analyses.statistics.meta import FEWEST_TO_PREDICT, mean_of_batches
 from charshrink.outcomes.kinds import SCORES
 from charshrink.report.kinds import wording_for
-from charshrink.report.phrases import counted, with_interval
+from charshrink.report.phrases import counted, in_words, with_interval
 from charshrink.results.folder import Results
 
 FEW_TO_PREDICT = 4  # cohorts, whose prediction interval is wide whatever they show
@@ -83,7 +83,13 @@ def combined(results: Results, name: str = "") -> dict[str, Any]:
 
 
 def works_in_new_cohorts(results: Results) -> bool:
-    return bool(combined(results)["low"] > combined(results)["baseline"])
+    return bool(combined(results)["low"] > combined(results)["baseline"]) or _works_in_each(results)
+
+
+def _works_in_each(results: Results) -> bool:
+    """Whether every held-out cohort beats chance by itself. The mean of a few can have a wide interval all the same."""
+    table = results.of_primary("batches")
+    return len(table) > 1 and bool((table[f"{results.outcome.signal_score}_low"] > combined(results)["baseline"]).all())
 
 
 def pooled_headline(results: Results) -> str:
@@ -92,8 +98,14 @@ def pooled_headline(results: Results) -> str:
     if not row["cohorts"]:
         return ""
     found = f"{SCORES[name].label} is {with_interval(row, name)} over {counted(row['cohorts'], 'held-out cohort')}"
-    if works_in_new_cohorts(results):
+    if row["low"] > row["baseline"]:
         return f"In cohorts that it has not seen, the {found}."
+    if _works_in_each(results):
+        scores = in_words([SCORES[name].number(score) for score in results.of_primary("batches")[name]])
+        return (
+            f"The model works in each cohort that it has not seen ({SCORES[name].label} {scores}), but they are too few "
+            f"to fix the mean: its {found}."
+        )
     return f"The model is not shown to work in a cohort that it has not seen: its {found}."
 
 
