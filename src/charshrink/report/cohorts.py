@@ -103,8 +103,8 @@ def pooled_headline(results: Results) -> str:
     if _works_in_each(results):
         scores = in_words([SCORES[name].number(score) for score in results.of_primary("batches")[name]])
         return (
-            f"The model works in each cohort that it has not seen ({SCORES[name].label} {scores}), but they are too few "
-            f"to fix the mean: its {found}."
+            f"The model works in each cohort that it has not seen ({SCORES[name].label} {scores}), but they are too "
+            f"few to fix the mean: its {found}."
         )
     return f"The model is not shown to work in a cohort that it has not seen: its {found}."
 
