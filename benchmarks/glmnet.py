@@ -50,12 +50,13 @@ def glmnet_seconds(X: Floats, y: Ints | Floats, tests: Sequence[Ints], folds: in
     return _outcome_table(_run(X, y, tests, "time", OUTCOME_SCRIPT, folds))["seconds"].to_numpy()
 
 
-def _remembered(X: Floats, y: Ints | Floats, tests: Sequence[Ints], script: Path) -> str:
+def _remembered(X: Floats, y: Ints | Floats, tests: Sequence[Ints], script: Path, mode: str = "accuracy") -> str:
     """The fits take long, so their output is kept for the same data, splits and script."""
     content = b"".join([X.tobytes(), y.tobytes(), *(test.tobytes() for test in tests), script.read_bytes()])
+    content += b"" if mode == "accuracy" else mode.encode()
     kept = CACHE / hashlib.sha256(content).hexdigest()[:16]
     if not kept.exists():
-        write_text(kept, _run(X, y, tests, "accuracy", script))
+        write_text(kept, _run(X, y, tests, mode, script))
     return kept.read_text()
 
 
@@ -63,7 +64,11 @@ def _outcome_table(output: str) -> pd.DataFrame:
     return pd.read_csv(io.StringIO(output), sep=r"\s+", names=["split", "method", "genes", "seconds", "scores"])
 
 
-def glmnet_predictions(X: Floats, y: Floats, tests: Sequence[Ints]) -> pd.DataFrame:
-    """As `glmnet_scores` for a number or a survival time, with the test samples' `scores`."""
-    table = _outcome_table(_remembered(X, y, tests, OUTCOME_SCRIPT))
+def glmnet_predictions(X: Floats, y: Floats, tests: Sequence[Ints], mode: str = "accuracy") -> pd.DataFrame:
+    """As `glmnet_scores` for a number or a survival time, with the test samples' `scores`.
+
+    The `mode` "net" fits the elastic net alone, and only down to a tenth of its largest penalty. Beyond that, a Cox
+    path of a thousand samples takes many minutes. It is an error if the best penalty is that last one.
+    """
+    table = _outcome_table(_remembered(X, y, tests, OUTCOME_SCRIPT, mode))
     return table.assign(scores=[np.array(text.split(","), float) for text in table["scores"]])

@@ -1,6 +1,6 @@
 # cv.glmnet at its defaults, for 0 or 1, a number, or a survival time (two columns of y). It prints each test
 # sample's score.
-# Arguments: a folder that glmnet.py wrote, "accuracy" or "time", and the number of folds.
+# Arguments: a folder that glmnet.py wrote, "accuracy", "time" or "net", and the number of folds.
 suppressMessages(library(glmnet))
 arguments <- commandArgs(TRUE)
 folder <- arguments[1]
@@ -13,7 +13,10 @@ if (family == "cox") colnames(y) <- c("time", "status")
 
 tuned <- function(train, alpha) {
   start <- proc.time()[["elapsed"]]
-  fit <- suppressWarnings(cv.glmnet(X[train, ], y[train, ], family = family, alpha = alpha, nfolds = as.integer(arguments[3])))
+  settings <- list(X[train, ], y[train, ], family = family, alpha = alpha, nfolds = as.integer(arguments[3]))
+  if (arguments[2] == "net") settings$lambda.min.ratio <- 0.1
+  fit <- suppressWarnings(do.call(cv.glmnet, settings))
+  if (arguments[2] == "net" && fit$index[1] == length(fit$lambda)) stop("the best penalty is the path's last")
   c(fit, seconds = proc.time()[["elapsed"]] - start)
 }
 
@@ -27,7 +30,7 @@ for (split in seq_along(tests)) {
   set.seed(split)
   net <- tuned(-test, 0.5)
   report(split, "elastic_net", net, net$index[1], test)
-  if (arguments[2] == "time") next
+  if (arguments[2] != "accuracy") next
   ridge <- tuned(-test, 0)
   report(split, "ridge", ridge, ridge$index[1], test)
   lasso <- tuned(-test, 1)

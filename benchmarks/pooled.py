@@ -63,14 +63,15 @@ def of_glmnet(pool: Dataset) -> pd.DataFrame:
     names, tests = zip(*pool.batches().items())
     marks = [pool.labels == j for j in range(len(pool.classes))]
     responses = [mark.astype(float) for mark in marks[len(marks) == 2 :]] or [pool.response]
-    fits = pd.concat(glmnet_predictions(pool.values, response, tests) for response in responses)
+    mode = "accuracy" if pool.classes else "net"
+    fits = pd.concat(glmnet_predictions(pool.values, response, tests, mode) for response in responses)
     found: dict[str, dict[str, float]] = {}
     for (method, split), part in fits.groupby(["method", "split"]):
         scores, outcome = np.column_stack(list(part["scores"])), pool.outcome.take(tests[split - 1])
         if pool.classes:  # their log probabilities
             scores = -np.logaddexp(0, -(np.hstack([-scores, scores]) if len(marks) == 2 else scores))
         found.setdefault(f"glmnet {method}", {})[names[split - 1]] = outcome.score(scores)[outcome.signal_score]
-    return pd.DataFrame(found).drop(columns="glmnet lasso_25")
+    return pd.DataFrame(found).drop(columns="glmnet lasso_25", errors="ignore")
 
 
 def accuracy() -> None:
