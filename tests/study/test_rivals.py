@@ -140,3 +140,9 @@ def test_the_selected_genes_are_named():
     assert fitted.get_feature_names_out().tolist() == [f"x{i}" for i in fitted.get_support(indices=True)]
     names = np.array([f"gene{i}" for i in range(30)])
     assert fitted.get_feature_names_out(names).tolist() == names[fitted.get_support()].tolist()
+
+
+@pytest.mark.parametrize("above", ["Table S2. Genes, with their weights\n\n", "sep=\t\n", "Weights of the score\t\n"])
+def test_a_title_above_the_header_is_passed_over(tmp_path, above):
+    plain, titled = (with_signature(tmp_path, top + "gene\tweight\n" + UP, **{"class": "c1"}) for top in ("", above))
+    assert titled.signatures == plain.signatures

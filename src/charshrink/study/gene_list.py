@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from charshrink.data.dataset import Dataset
 from charshrink.data.formats.decoding import lines
 from charshrink.data.formats.detect import detect_format
 from charshrink.data.formats.tables.cells import clean
+from charshrink.data.formats.tables.notation import looks_numeric
 from charshrink.data.formats.tables.workbook import workbook_rows
 from charshrink.data.genes.sets import read_gene_sets
 from charshrink.data.ids import unversioned
@@ -28,6 +29,7 @@ from charshrink.study.offsets import training_values
 WEIGHTS = re.compile(r"weight|coef|beta|log.?2?.?(fc|fold|hr|or\b|hazard|odds)|^(w|sign|direction|corr.*)$", re.I)
 NO_WEIGHTS = re.compile(r"entrez|rank|(^|[\W_])(id|p|q|fdr|se)($|[\W_])|p.?val|q.?val|p.?adj|id$", re.I)
 SIGNS = {"up": 1.0, "+": 1.0, "down": -1.0, "-": -1.0}
+MOST_TITLE_ROWS = 6
 CLEARLY = 2.0  # standard errors by which a signature must point the wrong way for a caution
 
 
@@ -83,7 +85,7 @@ def _rows_in(path: PathLike) -> list[list[str]]:
     if detect_format(path) == "xlsx":
         rows = [cells for _, cells in workbook_rows(path, None, [])]
     else:
-        texts = [line for line in lines(path) if line.strip() and not line.startswith("#")]
+        texts = [line for line in lines(path) if line.strip() and not line.startswith(("#", "sep="))]
         # The first mark that every line has. So a table with semicolons may have decimal commas.
         mark = next((mark for mark in "\t;," if all(mark in line for line in texts)), "[\t,;]")
         spaced = any(re.search(r"\S +[-+−]?\d*\.?\d+\s*$", line) for line in texts[-1:]) and mark.startswith("[")
@@ -91,9 +93,22 @@ def _rows_in(path: PathLike) -> list[list[str]]:
     rows = [[clean(cell).strip("\"'") for cell in cells] for cells in rows if any(map(str.strip, cells))]
     if not rows:
         raise InputError(path, "it lists no genes", "Give a text file with one ID or symbol on each line")
+    rows = rows[_header_under_title(rows) :]
     if len(rows) > 1 and len(rows[0]) + 1 == len(rows[1]):  # R writes no head over the rows' names
         rows[0].insert(0, "")
     return [[name] for cell in rows[0] for name in cell.split()] if len(rows) == 1 else rows
+
+
+def _header_under_title(rows: Sequence[Sequence[str]]) -> int:
+    """A paper's supplement has a title above the row that names the weights. Returns that row, or else 0."""
+    above = takewhile(lambda cells: not any(map(looks_numeric, cells)), rows[:MOST_TITLE_ROWS])
+    heads = [i for i, cells in enumerate(above) if sum(map(bool, cells)) > 1 and any(map(_names_weights, cells))]
+    return max(heads, default=0)
+
+
+def _names_weights(cell: str) -> bool:
+    """As a head does, and not as a gene's description may."""
+    return len(cell.split()) < 3 and WEIGHTS.match(cell) is not None
 
 
 def _table_of(path: PathLike, rows: Sequence[Sequence[str]], dataset: Dataset) -> GeneTable:

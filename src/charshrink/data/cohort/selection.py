@@ -1,5 +1,6 @@
 """Choosing samples, or the rows of a sample sheet, by the values of their annotations."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
@@ -50,8 +51,8 @@ def conditions(where: Mapping[str, Any] | None) -> list[Condition]:
 
 
 def _plain(value: str) -> str:
-    """A value without its case, and a number in one spelling."""
-    text = value.strip().casefold()
+    """A value without its case or a final full stop, and a number in one spelling."""
+    text = unicodedata.normalize("NFKC", value).strip().rstrip(".").casefold()
     with suppress(ValueError):
         return f"{float(text):.15g}"
     return _TRUTH.get(text, text)
