@@ -245,6 +245,8 @@ def test_the_genes_and_the_samples_by_cohort(studied):
     assert_allclose(
         mesh(axes), table.pivot_table("effect", "cohort", "probe").loc[labels(axes.yaxis), labels(axes.xaxis)]
     )
+    crossed = {(labels(axes.xaxis)[int(x)], labels(axes.yaxis)[int(y)]) for x, y in axes.lines[0].get_xydata()}
+    assert crossed == set(table.loc[table["disagrees"], ["probe", "cohort"]].itertuples(index=False, name=None))
     figure, table = drawn("cohort_samples", results), results.table("cohort_samples")
     for axes, when in zip(figure.axes, ("before", "after"), strict=True):
         assert axes.get_title().lower().startswith(when)
@@ -275,7 +277,10 @@ def test_the_roc_curves_at_the_horizons(studied):
 
 def test_the_patients_in_order_of_risk(studied):
     table = studied["survival"].table("expression")
-    risk, outcomes, genes = drawn("expression", studied["survival"]).axes
+    figure = drawn("expression", studied["survival"])
+    risk, outcomes, genes = figure.axes
+    keys = dict(zip(legend(figure), figure.legends[0].get_lines()))
+    assert keys["event"].get_color() == outcomes.lines[0].get_color()
     places, died = np.arange(len(table)) + 0.5, table["event"] == 1
     assert table["score"].is_monotonic_increasing
     assert_line(risk.lines[0], places, table["score"])
@@ -283,3 +288,9 @@ def test_the_patients_in_order_of_risk(studied):
     assert outcomes.get_ylabel() == "Time (months)"
     assert_allclose(mesh(genes).T, table[[f"z_{gene}" for gene in labels(genes.yaxis)]])
     assert table["z_" + labels(genes.yaxis)[0]].corr(table["score"]) > 0.5
+
+
+def test_each_sample_has_its_classs_colour(studied):
+    figure, table = drawn("expression", studied["classes"]), studied["classes"].table("expression")
+    colours = dict(zip(legend(figure), (key.get_facecolor() for key in figure.legends[0].get_patches())))
+    assert [bar.get_facecolor() for bar in figure.axes[0].patches] == [colours[name] for name in table["class"]]

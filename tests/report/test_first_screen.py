@@ -1,7 +1,12 @@
 """The first screen quotes its tables, and those agree with what was planted."""
 
+from copy import copy
+
 import numpy as np
 import pytest
+
+from charshrink.report.answer import cohort_added_lines
+from charshrink.report.genes import gene_rows
 
 pytestmark = pytest.mark.xdist_group("studied")
 
@@ -58,3 +63,21 @@ def test_the_genes(studied):
     said = screen(studied["number"])["Which genes"]
     assert f"has {len(evidence)} genes. Of these, {evidence['supported'].sum()} are supported" in said
     assert f"The clearest are {evidence['probe'][np.argmin(evidence['p'])]}," in said
+
+
+def test_the_class_that_is_found_least_often_is_named(studied):
+    found = studied["classes"].of_primary("diagnostic").set_index("class")["sensitivity"].sort_values()
+    assert f"lowest for {found.index[0]}, {found.iloc[0]:.0%}" in screen(studied["classes"])["Here"]
+
+
+def test_the_table_of_genes_says_in_which_class_each_is_higher(studied):
+    shown = [row for row in gene_rows(studied["classes"]) if row["probe"] == "g0"]  # planted high in the class a
+    assert {"a > b", "a > c"} & set(map(str, shown[0].values()))
+
+
+@pytest.mark.parametrize(("low", "verdict"), [(0.01, "add"), (-0.01, "are not shown to add")])
+def test_the_genes_add_in_a_cohort_only_if_the_interval_says_so(studied, low, verdict):
+    results = copy(studied["survival"])
+    table = results.table("validation_added_value").assign(gain_low=low)
+    results._tables = {"validation_added_value": table}
+    assert f"the genes {verdict} to age" in cohort_added_lines(results, {"covariates": ["age"]})[0]
