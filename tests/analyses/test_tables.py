@@ -40,9 +40,9 @@ def test_a_gene_is_positive_at_most_as_often_as_it_is_chosen(studied):
 
 
 def test_the_quartiles_of_an_annotation(studied):
-    table = studied["survival"].table("characteristics").set_index(["cohort", "annotation"])
+    table = studied["survival"].table("characteristics").query("cohort == 'training' and annotation == 'age'")
     quartiles = given(studied["survival"], "first_followed.csv")["age"].quantile([0.25, 0.5, 0.75])
-    assert table.loc[("training", "age"), ["q1", "median", "q3"]].tolist() == quartiles.tolist()
+    assert table[["q1", "median", "q3"]].iloc[0].tolist() == quartiles.tolist()
 
 
 def test_how_often_each_sample_is_misclassified(studied):
