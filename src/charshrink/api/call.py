@@ -26,7 +26,7 @@ def analyse(data: Any, *, folder: PathLike = ".", **options: Any) -> Analysis:
         A file, a GEO accession, or samples in rows. Several are cohorts to pool, and a dict names them.
     folder : str or Path, default="."
         Where the config, the results and a copy of what was in memory go.
-    **options
+    options : keywords
         The command's options, with "_" for "-". One that can be repeated takes a list. `validate` and `pool` take
         what `data` takes. `where`, `priors`, `sensitivity` and `synonyms` take a dict, as in a config.
 
