@@ -128,7 +128,7 @@ def test_the_real_counts_of_gse164073(shared):
     name, table = "GSE164073_series_matrix.txt.gz", "GSE164073_raw_counts_GRCh38.p13_NCBI.tsv.gz"
     files = {
         f"/series/GSE164nnn/GSE164073/matrix/{name}": (folder / name).read_bytes(),
-        f"/rnaseq_counts/GSE164nnn/{table}": table,
+        f"/rnaseq_counts/GSE164nnn/{table}": (folder / table).read_bytes(),
         GENES: (folder / "Human.GRCh38.p13.annot.tsv.gz").read_bytes(),
     }
     with serving(files) as server:
