@@ -13,7 +13,7 @@ from benchmarks.study import show_jobs, timed
 from charshrink import SignatureLDA
 from charshrink.arrays import Floats, Ints
 from charshrink.cli import pipeline_folder
-from charshrink.estimators.datafits import classes as datafit
+from charshrink.estimators import datafits
 from charshrink.solvers.threads import helped_by
 
 
@@ -48,7 +48,7 @@ def spare_cores() -> None:
 def separate_penalties() -> None:
     for name in ("su2001", "ramaswamy", "nakayama"):
         for what, most in (("on pairs", 30), ("separate", 2)):
-            with patch.object(datafit, "MOST_FUSED", most):
+            with patch.object(datafits, "MOST_FUSED", most):
                 means = our_scores(name, "signature", "all").mean(numeric_only=True)
             print(
                 f"{name}, {what}: {means['error']:.1%} error, log loss {means['log_loss']:.2f}, "

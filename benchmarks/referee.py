@@ -18,6 +18,7 @@ from charshrink.analyses.statistics.gene_tests import pair_tests, stands_out
 from charshrink.arrays import Floats
 from charshrink.data.cohort.repeats import suspect_repeats
 from charshrink.data.dataset import Dataset
+from charshrink.outcomes.numeric import Numeric
 from charshrink.outcomes.survival import Survival
 from charshrink.study.added import compare_on_split
 from charshrink.study.protocol import ALL, Protocol
@@ -106,8 +107,8 @@ def assumptions(rng: np.random.Generator) -> Found:
         yield f"repeats that share {name}: suspected", has_repeats(alike)
     y = 50 + 10 * z[:100]
     for name, values in (("normal", y), ("one outlier", np.append(y[1:], 400)), ("log-normal", np.exp(1.4 * z[:100]))):
-        dataset = cohort(rng, z[:100], values)
-        yield f"a number, {name}: caution", bool(dataset.outcome.cautions(dataset.samples))
+        samples = cohort(rng, z[:100], values).samples
+        yield f"a number, {name}: caution", bool(Numeric(values[:, None]).cautions(samples))
     early = z > 0  # half of these relapse soon and the others never, while the rest relapse late
     soon = np.where(rng.random(300) < 0.5, rng.exponential(8, 300), np.inf)
     crossing = censored(rng, np.where(early, soon, 12 + 70 * rng.weibull(1.5, 300)))
