@@ -5,6 +5,7 @@ import re
 import shlex
 
 import numpy as np
+import pandas as pd
 import pytest
 from running import COMMAND, execute
 from server import serving
@@ -155,3 +156,26 @@ def test_a_real_series_goes_from_its_accession_to_a_report(shared, tmp_path):
     assert "18 samples read, 18 studied" in output
     assert "NCBI" in (tmp_path / "results/report.html").read_text()
     assert read_tsv(tmp_path / f"results/{name}/gene_evidence.tsv")["symbol"].str.match("[A-Z]").mean() > 0.9
+
+
+@pytest.mark.slow
+def test_a_series_of_counts_is_pooled_with_arrays_and_validates_them(tmp_path):
+    rng, ill = np.random.default_rng(1), np.arange(24) % 2
+    symbols, levels = [f"SYM{j}" for j in range(60)], np.linspace(5, 10, 60) + 2 * np.outer(ill, np.arange(60) < 8)
+    arrays = pd.DataFrame(levels + rng.normal(0, 0.4, levels.shape), [f"s{i}" for i in range(24)], symbols)
+    arrays.assign(state=np.array(["well", "ill"])[ill]).to_csv(tmp_path / "arrays.csv", index_label="sample")
+    files = {GENES: packed([["GeneID", "Symbol"], *([100 + j, symbol] for j, symbol in enumerate(symbols))])}
+    for name, numbers in (("GSE7001", range(24)), ("GSE7002", range(24, 48))):
+        reads = rng.poisson(2 ** (levels + rng.normal(0, 0.4, levels.shape)))
+        own = series(GPL1=matrix(numbers, "GPL1"))
+        own[COUNTS] = packed([["GeneID", *(f"GSM{i}" for i in numbers)], *([100 + j, *reads[:, j]] for j in range(60))])
+        for address, body in own.items():
+            listed = address == FOLDER
+            text = (body if listed else gzip.decompress(body)).replace(b"GSE7001", name.encode())
+            files[address.replace("GSE7001", name)] = text if listed else gzip.compress(text)
+    with serving(files) as server:
+        words = "arrays.csv", "--pool=GSE7001", "--validate=GSE7002", "--label=state", "--splits=2"
+        execute(tmp_path, *COMMAND, "analyse", *words, f"--geo-url={server.url}")
+    (validated,), (held_out,) = (tmp_path.glob(f"results/*/{name}.tsv") for name in ("validation", "batches"))
+    scores = pd.concat([read_tsv(validated), read_tsv(held_out)]).query("chosen")
+    assert scores["samples"].tolist() == [24, 24, 24] and scores["auc"].min() > 0.95
