@@ -32,6 +32,7 @@ _SETTINGS = {
     **sns.axes_style("ticks"),
     "font.size": 8,
     "axes.titlesize": 8.5,
+    "axes.titley": 1.0,  # else each title is placed by measuring its whole panel, at every drawing
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.7,
