@@ -1,12 +1,14 @@
-"""The whole of `charshrink analyse` on a small real cohort, already compiled, beside the last release."""
+"""Whole runs on small real cohorts, already compiled: beside the last release, and with and without random panels."""
 
 import tempfile
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 import pandas as pd
+import yaml
 
-from benchmarks.common import RELEASE, race, real_path, released, show
+from benchmarks.common import RELEASE, entry_of, race, real_path, released, show
 from benchmarks.study import timed
 from charshrink.cli import pipeline_folder
 
@@ -14,7 +16,7 @@ SAMPLES, GENES = 72, 7129
 SAME = ("summary", "performance", "predictions", "genes")  # the tables that no change since then should touch
 
 
-def main() -> None:
+def beside_the_release() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch, numbers = Path(name), count()
         table = pd.read_csv(real_path("ovarian_gse51088"), index_col=0)
@@ -34,3 +36,30 @@ def main() -> None:
             for own in SAME:
                 old, new = (pd.read_csv(f / f"results/{cohort}/{own}.tsv", sep="\t") for f in folders.values())
                 print(f"  {own}.tsv differs in", [column for column in old if not old[column].equals(new[column])])
+
+
+def with_panels(cohort: str, panels: int) -> None:
+    entry = {"name": cohort, "source": str(real_path(cohort)), "transform": "auto", **entry_of(cohort)}
+    config = {"datasets": [entry], "methods": ["signature"], "k": ["all"], "max_genes": 10, "random_panels": panels}
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "study.yaml").write_text(yaml.safe_dump(config))
+        timed(
+            Path(scratch, "run"),
+            pipeline_folder(),
+            "run",
+            "--cores=2",
+            "--configfile=../study.yaml",
+            "--",
+            "report_page",
+        )
+
+
+def random_panels() -> None:
+    for cohort in ("breast_nki", "rnaseq_crc_msi", "riboflavin"):
+        without, usual = race(partial(with_panels, cohort, 0), partial(with_panels, cohort, 200), rounds=3)
+        show(f"{cohort}, 200 random panels of 10 / none", usual / without, f"{usual:.1f} s, {without:.1f} s")
+
+
+def main() -> None:
+    beside_the_release()
+    random_panels()
