@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from charshrink.analyses.genes.selection import formula
 
-pytestmark = pytest.mark.xdist_group("studied")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("studied")]
 
 
 def given(results, name):

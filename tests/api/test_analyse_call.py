@@ -45,6 +45,7 @@ def found(tmp_path_factory):
 
 @pytest.mark.xdist_group("found")
 class TestAStudy:
+    @pytest.mark.slow
     def test_its_tables_are_the_commands(self, found, tmp_path):
         cohort().to_csv(tmp_path / "cohort.csv", index_label="sample")
         cohort(1, prefix="v").to_csv(tmp_path / "other.csv", index_label="sample")
@@ -56,6 +57,7 @@ class TestAStudy:
             pd.testing.assert_frame_equal(table, commands.tables[name], obj=name)
         assert found.answer == commands.answer
 
+    @pytest.mark.slow
     def test_a_second_call_resumes_and_the_folder_runs_alone(self, found):
         summary = found.folder / "results/cohort/summary.tsv"
         before = summary.stat().st_mtime_ns, Path.cwd()

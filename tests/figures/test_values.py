@@ -9,7 +9,7 @@ from charshrink.figures.style import COLOURS, styled
 from charshrink.results.outputs import OUTPUTS
 from charshrink.study.methods import LABELS
 
-pytestmark = pytest.mark.xdist_group("studied")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("studied")]
 
 
 def drawn(name, *arguments):

@@ -8,7 +8,7 @@ import pytest
 from charshrink.report.answer import cohort_added_lines
 from charshrink.report.genes import gene_rows
 
-pytestmark = pytest.mark.xdist_group("studied")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("studied")]
 
 
 def screen(results):
