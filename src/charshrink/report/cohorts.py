@@ -82,14 +82,10 @@ def combined(results: Results, name: str = "") -> dict[str, Any]:
     return row | {name: row["estimate"], f"{name}_low": row["low"], f"{name}_high": row["high"]}
 
 
-def works_in_new_cohorts(results: Results) -> bool:
-    return bool(combined(results)["low"] > combined(results)["baseline"]) or _works_in_each(results)
-
-
-def _works_in_each(results: Results) -> bool:
+def _works_in_each(results: Results, baseline: float) -> bool:
     """Whether every held-out cohort beats chance by itself. The mean of a few can have a wide interval all the same."""
     table = results.of_primary("batches")
-    return len(table) > 1 and bool((table[f"{results.outcome.signal_score}_low"] > combined(results)["baseline"]).all())
+    return len(table) > 1 and bool((table[f"{results.outcome.signal_score}_low"] > baseline).all())
 
 
 def pooled_headline(results: Results) -> str:
@@ -100,7 +96,7 @@ def pooled_headline(results: Results) -> str:
     found = f"{SCORES[name].label} is {with_interval(row, name)} over {counted(row['cohorts'], 'held-out cohort')}"
     if row["low"] > row["baseline"]:
         return f"In cohorts that it has not seen, the {found}."
-    if _works_in_each(results):
+    if _works_in_each(results, row["baseline"]):
         scores = in_words([SCORES[name].number(score) for score in results.of_primary("batches")[name]])
         return (
             f"The model works in each cohort that it has not seen ({SCORES[name].label} {scores}), but they are too "
@@ -131,6 +127,6 @@ def _pooled_lines(results: Results) -> list[str]:
 
 
 def is_informative(results: Results, stages: Collection[str]) -> bool:
-    if "pooled" in stages and combined(results)["cohorts"]:
-        return works_in_new_cohorts(results)
+    if "pooled" in stages and (row := combined(results))["cohorts"]:
+        return bool(row["low"] > row["baseline"]) or _works_in_each(results, row["baseline"])
     return wording_for(results).beats_guessing() and not ("batches" in stages and rests_on_batches(results))
