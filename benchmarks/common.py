@@ -109,6 +109,11 @@ def entry_of(name: str) -> dict[str, Any]:
         return {"time": "time", "event": "event"} if ",event," in stream.readline() else {"outcome": "outcome"}
 
 
+def config_entry(name: str) -> dict[str, Any]:
+    """The data set as a config lists it."""
+    return {"name": name, "source": str(real_path(name)), "transform": "auto", **entry_of(name)}
+
+
 def studied(dataset: Dataset, splits: int = 20, **questions: Any) -> Study:
     """The signature's study, as the workflow hands it to the analyses."""
     protocol = Protocol(test_size=max(0.2, len(dataset.classes) / (dataset.groups.max() + 1)))

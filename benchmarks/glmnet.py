@@ -51,9 +51,10 @@ def glmnet_seconds(X: Floats, y: Ints | Floats, tests: Sequence[Ints], folds: in
 
 
 def _remembered(X: Floats, y: Ints | Floats, tests: Sequence[Ints], script: Path, mode: str = "accuracy") -> str:
-    """The fits take long, so their output is kept for the same data, splits and script."""
-    content = b"".join([X.tobytes(), y.tobytes(), *(test.tobytes() for test in tests), script.read_bytes()])
-    content += b"" if mode == "accuracy" else mode.encode()
+    """The fits take long, so their output is kept for the same data, splits, script and mode."""
+    content = b"".join(
+        [X.tobytes(), y.tobytes(), *(test.tobytes() for test in tests), script.read_bytes(), mode.encode()]
+    )
     kept = CACHE / hashlib.sha256(content).hexdigest()[:16]
     if not kept.exists():
         write_text(kept, _run(X, y, tests, mode, script))

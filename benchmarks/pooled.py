@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import entry_of, peak_memory, race, real, real_path, show
+from benchmarks.common import config_entry, peak_memory, race, real, show
 from benchmarks.glmnet import glmnet_predictions
 from charshrink.analyses.validation.cohorts import External, batches, validation
 from charshrink.data.cohort.steps import prepare
@@ -34,7 +34,7 @@ PANEL = 10
 
 def entries_of(names: tuple[str, ...]) -> list[dict[str, Any]]:
     """A config entry for each cohort. A family of one file has its cohorts in the column `study`."""
-    entries = [{"name": name, "source": str(real_path(name)), "transform": "auto", **entry_of(name)} for name in names]
+    entries = [config_entry(name) for name in names]
     if len(entries) > 1:
         return entries
     return [entries[0] | {"name": study, "where": {"study": [study]}} for study in real(names[0]).batches("study")]

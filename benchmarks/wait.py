@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from benchmarks.common import RELEASE, entry_of, race, real_path, released, show
+from benchmarks.common import RELEASE, config_entry, race, real_path, released, show
 from benchmarks.study import timed
 from charshrink.cli import pipeline_folder
 
@@ -39,7 +39,7 @@ def beside_the_release() -> None:
 
 
 def with_panels(cohort: str, panels: int) -> None:
-    entry = {"name": cohort, "source": str(real_path(cohort)), "transform": "auto", **entry_of(cohort)}
+    entry = config_entry(cohort)
     config = {"datasets": [entry], "methods": ["signature"], "k": ["all"], "max_genes": 10, "random_panels": panels}
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "study.yaml").write_text(yaml.safe_dump(config))

@@ -188,17 +188,19 @@ def pooled(kind, seed):
     study, chance = study_of(pool, protocol), (kind != "numeric") / 2
     yield "mean over lopsided cohorts, with no signal", _combined(pool, protocol)["low"] <= chance
     yield "their splits, with no signal", table("summary", study).iloc[0][f"{name}_low"] <= chance
-    two = pool.subset(np.arange(120))
-    held_out = table("batches", External(two, hold_out_batches(two, "cohort", "signature", "all", protocol)))
+    held_out = _held_out(pool.subset(np.arange(120)), protocol)
     yield "it works in each of two cohorts, with no signal", not (held_out[f"{name}_low"] > chance).all()
     listed = table("gene_evidence", study).iloc[:1].assign(probe=f"g{GENES - 1}")
     for _, row in table("gene_cohorts", Pooled(pool, pd.DataFrame(), listed)).iterrows():
         yield "a gene's effect in one cohort", holds(row, "", 0.0)
 
 
+def _held_out(pool, protocol):
+    return table("batches", External(pool, hold_out_batches(pool, "cohort", "signature", "all", protocol)))
+
+
 def _combined(pool, protocol):
-    batches = table("batches", External(pool, hold_out_batches(pool, "cohort", "signature", "all", protocol)))
-    return table("meta_analysis", Pooled(pool, batches, pd.DataFrame())).iloc[0]
+    return table("meta_analysis", Pooled(pool, _held_out(pool, protocol), pd.DataFrame())).iloc[0]
 
 
 def sets(kind, seed):
